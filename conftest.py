@@ -1,0 +1,46 @@
+"""Settings and fixtures shared by the tests, the notebooks and the docstring examples."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+# The kernels that nbval starts inherit these.
+os.environ["FLOODKIT_SWEEP"] = "1"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+settings.register_profile("floodkit", derandomize=True, deadline=None, database=None)
+settings.load_profile("floodkit")
+
+ROOT = Path(__file__).parent
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def lacking():
+    """Skips a test for want of something, except in CI, where that is a failure."""
+
+    def stop(reason):
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+    return stop
+
+
+@pytest.fixture(scope="session")
+def shared(lacking):
+    """The folder of national archives, which the project may not hold."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "data").is_dir():
+        lacking("the national archives are not in ../shared/data")
+    return folder
+
+
+@pytest.fixture
+def eight():
+    """A short, skewed record whose fits are known from SciPy and lmoments3."""
+    return [120, 150, 160, 180, 210, 240, 300, 520]

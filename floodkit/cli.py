@@ -1,0 +1,157 @@
+"""The floodkit command."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import floodkit as fk
+from floodkit import course
+from floodkit.distributions import FAMILIES
+from floodkit.single_site.estimators import ESTIMATORS
+from floodkit.single_site.intervals import STANDARD_PERIODS
+
+app = typer.Typer(
+    help="Flood frequency analysis: open the course, build the book, or fit your own river.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for another program.")]
+_COURSE_FOLDER = "floodkit-course"
+
+
+def _tell(message: str) -> None:
+    typer.echo(message, err=True)
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def lab(
+    context: typer.Context,
+    folder: Annotated[str, typer.Argument(help="Your copy of the course.")] = _COURSE_FOLDER,
+    browser: Annotated[bool, typer.Option(help="Open a browser.")] = True,
+    port: Annotated[int | None, typer.Option(help="The port for JupyterLab.")] = None,
+    ip: Annotated[str | None, typer.Option(help="The address for JupyterLab.")] = None,
+) -> None:
+    """Copy the notebooks to a folder, never over your changes, and open JupyterLab there.
+
+    Any other option, written as --name=value, goes to JupyterLab.
+    """
+    words = [folder, *context.args]
+    folder, *strays = [word for word in words if not word.startswith("-")] or [_COURSE_FOLDER]
+    if strays:
+        raise fk.FloodkitError(
+            f"Expected one folder, but got {strays[0]!r} too. Write options as --name=value."
+        )
+    options = [word for word in words if word.startswith("-")]
+    options += [f"--{name}={value}" for name, value in (("port", port), ("ip", ip)) if value]
+    options += [] if browser else ["--no-browser"]
+    copied, changed = course.hand_out(Path(folder))
+    _tell(f"Copied {len(copied)} notebooks to {folder}.")
+    if changed:
+        _tell(f"Kept your own {', '.join(changed)}. Delete one to get a fresh copy.")
+    command = course.lab_command(Path(folder), options)
+    if os.name == "posix":
+        os.execv(command[0], command)  # so that signals reach JupyterLab itself
+    raise typer.Exit(subprocess.call(command))
+
+
+@app.command()
+def book(
+    output: Annotated[Path, typer.Option("--output", "-o", help="Where to put it.")] = Path(
+        "floodkit-book"
+    ),
+) -> None:
+    """Run the notebooks and build the book as a folder of web pages."""
+    _tell("Building the book. Every notebook runs, so this takes a few minutes.")
+    first_page = course.build_book(output).resolve()
+    typer.echo(f"Open this in a browser; it needs no server or network:\n{first_page.as_uri()}")
+
+
+@app.command()
+def fit(
+    file: Annotated[str, typer.Argument(help="A table of annual maxima, or a bundled river.")],
+    distribution: Annotated[
+        str, typer.Option("--distribution", "-d", help=", ".join(FAMILIES))
+    ] = "glo",
+    method: Annotated[str, typer.Option("--method", "-m", help=", ".join(ESTIMATORS))] = "lmoments",
+    return_period: Annotated[
+        list[float] | None,
+        typer.Option("--return-period", "-T", help="In years. Repeat it for several."),
+    ] = None,
+    level: Annotated[float, typer.Option(help="The confidence level.")] = 0.95,
+    column: Annotated[str | None, typer.Option(help="The flow column's name or number.")] = None,
+    station: Annotated[str | None, typer.Option(help="One station of several.")] = None,
+    units: Annotated[str | None, typer.Option(help="If the file does not state them.")] = None,
+    decimal: Annotated[str | None, typer.Option(help="The decimal mark: . or ,")] = None,
+    historical: Annotated[
+        list[int] | None, typer.Option(help="The year of a historical flood. Repeat it for more.")
+    ] = None,
+    seed: Annotated[int, typer.Option(help="The seed of the interval's simulations.")] = 1,
+    as_json: AsJson = False,
+) -> None:
+    """Print design floods, with confidence limits and cautions."""
+    reading = (column, station, units, decimal, historical)
+    if not os.path.lexists(file) and not any(reading) and file in fk.rivers().index:
+        record = fk.load(file)
+    else:
+        record = fk.read(
+            file,
+            column=column,
+            station=station,
+            units=units,
+            decimal=decimal,
+            historical=historical,
+        )
+    result = fk.fit(record, distribution, method)
+    table = fk.interval(result, return_period or STANDARD_PERIODS, level, seed=seed)
+    if not as_json:
+        typer.echo(f"{record.name}\n{result.distribution!r}\n{table!r}")
+        return
+    interval = {key: table.attrs[key] for key in ("method", "level", "simulations", "failures")}
+    answer = {
+        "name": record.name,
+        "n": result.n,
+        "units": result.units,
+        "distribution": result.distribution.name,
+        "method": result.method,
+        "parameters": result.parameters,
+        "interval": {**interval, "seed": seed},
+        "cautions": table.cautions,
+        "design_floods": table.reset_index().to_dict("records"),
+    }
+    typer.echo(json.dumps(answer, indent=2, allow_nan=False))
+
+
+@app.command()
+def reproduce(
+    study: Annotated[str | None, typer.Argument(help="One study; by default all.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run the notebooks afresh, and print how each printed table reproduces."""
+    keys = ("study", "item", "status", "cells", "notebook")
+    rows = [{key: getattr(row, key) for key in keys} for row in course.reproduce(study, _tell)]
+    if as_json:
+        typer.echo(json.dumps(rows, indent=2))
+    else:
+        import pandas as pd
+
+        typer.echo(pd.DataFrame(rows, columns=keys).to_string(index=False))
+
+
+def main() -> None:
+    """Run the command, turning bad input into a message and exit status 1."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a console may lack ³ or Chinese
+    try:
+        app(prog_name="floodkit")
+    except (fk.FloodkitError, OSError) as error:
+        _tell(f"Error: {error}")
+        sys.exit(1)

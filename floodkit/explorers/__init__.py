@@ -1,0 +1,8 @@
+"""Interactive figures that work in JupyterLab and, with no kernel, in the published book."""
+
+from floodkit.explorers.answers import answer
+from floodkit.explorers.controls import Choice, Slider
+from floodkit.explorers.explorer import Explorer
+from floodkit.explorers.ready_made import fitting
+
+__all__ = ["Choice", "Explorer", "Slider", "answer", "fitting"]

@@ -1,0 +1,59 @@
+"""The controls of an explorer. Each takes one of a fixed list of values."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from floodkit.errors import FloodkitError
+
+
+class Control:
+    """A label, the values on offer, the text shown for each, and the place to start from."""
+
+    def __init__(self, label: str, options: Iterable[tuple[str, Any]], start: Any) -> None:
+        pairs = list(options)
+        self.label = label
+        self.texts = tuple(text for text, _ in pairs)
+        self.values = tuple(value for _, value in pairs)
+        if not label or len(pairs) < 2 or len(set(self.texts)) < len(pairs):
+            raise FloodkitError(
+                f"The control {label!r} needs a label and two or more values that read differently."
+            )
+        if start is not None and start not in self.values:
+            raise FloodkitError(f"The control {label!r} cannot start at {start!r}: not a value.")
+        self.start = 0 if start is None else self.values.index(start)
+
+
+class Slider(Control):
+    """A slider over numbers.
+
+    Parameters
+    ----------
+    label : str
+        What it sets, with units.
+    values : array_like
+        Its stops, in order.
+    start : float
+        Where it starts; by default, the first stop.
+    text : str
+        A format for the value shown, such as ``"{:.2f}"``.
+    """
+
+    def __init__(
+        self, label: str, values: Iterable[float], *, start: float | None = None, text: str = "{:g}"
+    ) -> None:
+        # Rounding clears the crumbs that arange leaves, so that a stop at 0 is exactly 0.
+        stops = [round(value, 12) + 0 for value in np.asarray(list(values)).tolist()]
+        options = ((text.format(stop).replace("-", "−"), stop) for stop in stops)
+        super().__init__(label, options, start)
+
+
+class Choice(Control):
+    """A drop-down list. `options` is a list of values, or a dict of values by the text shown."""
+
+    def __init__(
+        self, label: str, options: Mapping[str, Any] | Iterable[Any], *, start: Any = None
+    ) -> None:
+        pairs = options.items() if isinstance(options, Mapping) else ((o, o) for o in options)
+        super().__init__(label, ((str(text), value) for text, value in pairs), start)

@@ -1,0 +1,155 @@
+"""Flood frequency curves on a return-period axis."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FixedLocator, NullLocator, StrMethodFormatter
+from numpy.typing import ArrayLike
+
+from floodkit._inputs import Floats, lookup, return_periods
+from floodkit.distributions import Distribution
+from floodkit.errors import FloodkitError
+from floodkit.plots.style import POINTS, flow_label, given_or_new, literal, set_title
+from floodkit.records import Record
+from floodkit.single_site.fitting import Fit
+from floodkit.single_site.intervals import interval
+from floodkit.single_site.positions import Positions, resolve
+from floodkit.single_site.samples import as_sample
+
+_SHORTEST = 1.01
+#: Keeps the axis transform finite for whatever matplotlib passes through it.
+_JUST_OVER_ONE = 1 + 1e-12
+
+_VARIATES: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
+    "gumbel": (
+        lambda t: -np.log(-np.log1p(-1 / np.maximum(t, _JUST_OVER_ONE))),
+        lambda y: -1 / np.expm1(-np.exp(-np.clip(y, -50, 600))),
+    ),
+    "logistic": (
+        lambda t: np.log(np.maximum(t, _JUST_OVER_ONE) - 1),
+        lambda y: 1 + np.exp(np.clip(y, -50, 600)),
+    ),
+}
+
+
+def return_period_axis(
+    ax: Axes | None = None, *, variate: str = "gumbel", longest: float = 500
+) -> Axes:
+    """Make the x axis one of return periods, on which a Gumbel (or "logistic") plots straight.
+
+    The x values of whatever is drawn on it are return periods in years.
+    """
+    ax, longest = given_or_new(ax), float(return_periods(longest))
+    ax.set_xscale("function", functions=lookup(variate, _VARIATES, "variate"))
+    steps = (1, 2, 5) if longest <= 1000 else (1,)
+    ticks = {1.1, 2, 5, *(step * 10**power for power in range(1, 10) for step in steps)}
+    ax.xaxis.set_major_locator(FixedLocator(sorted(tick for tick in ticks if tick <= longest)))
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:.10g}"))
+    ax.set_xlim(_SHORTEST, longest)
+    ax.set_xlabel(f"Return period (years, {variate.replace('gumbel', 'Gumbel')} scale)")
+    return ax
+
+
+def _paper(ax: Axes | None) -> Axes:
+    return ax if ax is not None and ax.get_xscale() == "function" else return_period_axis(ax)
+
+
+def _periods(ax: Axes, count: int) -> Floats:
+    """Return periods evenly spaced across the axis."""
+    forward, back = _VARIATES["logistic"]
+    left, right = map(forward, ax.get_xlim())
+    return back(np.linspace(left, right, count))
+
+
+def one_fit(fit: Any) -> Fit:
+    """A fit of a single record, or an error."""
+    if not isinstance(fit, Fit) or fit.distribution.batch_shape:
+        raise FloodkitError("This figure takes the fit of one record, as fk.fit(record) gives.")
+    return fit
+
+
+def curve(model: Fit | Distribution, *, ax: Axes | None = None, **style: Any) -> Axes:
+    """The frequency curve of a fit or a distribution, or of each in a batch.
+
+    Other keywords, such as `label` and `color`, go to matplotlib's ``plot``.
+    """
+    ax = _paper(ax)
+    periods = _periods(ax, 150)
+    ax.plot(periods, np.reshape(model.design_flood(periods), (-1, periods.size)).T, **style)
+    return ax
+
+
+def observations(
+    data: Record | ArrayLike,
+    *,
+    positions: Positions = "gringorten",
+    ax: Axes | None = None,
+    **style: Any,
+) -> Axes:
+    """The gauged floods, each at the return period that its plotting position gives it."""
+    sample = as_sample(data, 2, "a frequency plot")
+    if sample.batch_shape:
+        raise FloodkitError("This figure takes one record, not a batch.")
+    ax = _paper(ax)
+    periods = 1 / (1 - resolve(positions, sample.n, interior=True))
+    left, right = ax.get_xlim()
+    ax.set_xlim(min(left, 1 + 0.8 * (periods[0] - 1)), max(right, 1.1 * periods[-1]))
+    ax.plot(periods, np.sort(sample.values), **{**POINTS, "label": "Observed", **style})
+    ax.set_ylabel(flow_label(sample.units))
+    return ax
+
+
+def frequency_curve(
+    fit: Fit | Sequence[Fit] | Mapping[str, Fit],
+    *,
+    level: float | None = 0.95,
+    positions: Positions = "gringorten",
+    variate: str = "gumbel",
+    longest: float = 500,
+    ax: Axes | None = None,
+) -> Axes:
+    """The observed floods and the fitted curve, with its confidence band.
+
+    Parameters
+    ----------
+    fit : Fit, or a list or dict of them
+        Several fits of one record are drawn without bands. A dict's keys label them.
+    level : float or None
+        The level of the band, which is `interval` at each return period. None leaves it out.
+    positions : str or array_like
+        The plotting position of the observed floods.
+    variate : {"gumbel", "logistic"}
+        The scale of the return-period axis.
+    longest : float
+        The longest return period shown.
+    """
+    if isinstance(fit, Mapping):
+        fits = [(label, one_fit(each)) for label, each in fit.items()]
+    else:
+        fits = [(one_fit(f).description, f) for f in (fit if isinstance(fit, Sequence) else [fit])]
+    if not fits or any(not np.array_equal(f.flows, fits[0][1].flows) for _, f in fits):
+        raise FloodkitError("Give one or more fits of the same record. For others, use curve.")
+    first = fits[0][1]
+    ax = return_period_axis(ax, variate=variate, longest=longest)
+    observations(first.record or first.flows, positions=positions, ax=ax)
+    for label, each in fits:
+        curve(each, ax=ax, label=literal(label))
+    top = 1.08 * max(first.flows.max(), *(each.design_flood(longest) for _, each in fits))
+    if level is not None and len(fits) == 1:
+        periods = _periods(ax, 40)
+        band = interval(first, periods, level)
+        label = f"{100 * level:g}% interval ({band.method})"
+        colour = ax.lines[-1].get_color()
+        ax.fill_between(
+            periods, band.lower, band.upper, color=colour, alpha=0.17, lw=0, label=label
+        )
+        # A wide band may leave the top of the figure, so as not to flatten the record.
+        top = min(max(top, band.upper.max()), 1.6 * top)
+    if first.flows.min() >= 0:
+        ax.set_ylim(0, top)
+    ax.legend(frameon=False, loc="upper left", fontsize=9)
+    set_title(ax, first.record.name if first.record else "")
+    return ax

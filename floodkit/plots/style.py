@@ -1,0 +1,79 @@
+"""The one style of figure. It is set on each axes, and matplotlib's defaults are left alone."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from floodkit._display import typeset
+
+#: Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+COLOURS = {
+    "blue": "#0072B2",
+    "red": "#D55E00",
+    "green": "#009E73",
+    "purple": "#CC79A7",
+    "orange": "#E69F00",
+    "sky": "#56B4E9",
+    "ink": "#222222",
+    "grey": "#777777",
+}
+#: Each colour has its own dashes, so that lines stay apart in greyscale too.
+_DASHES = ["-", (0, (5, 2)), (0, (6, 2, 1, 2)), (0, (1, 1.2)), (0, (9, 2)), (0, (3, 1, 1, 1, 1, 1))]
+_DASHES += [(0, (2, 3)), (0, (9, 2, 3, 2))]
+
+SIZE = (7.0, 4.0)
+DPI = 130
+#: The look of observed floods.
+POINTS: dict[str, Any] = {
+    "linestyle": "none",
+    "marker": "o",
+    "markersize": 4.5,
+    "markerfacecolor": "white",
+    "color": COLOURS["ink"],
+    "zorder": 3,
+}
+
+
+def line_style(index: int) -> dict[str, Any]:
+    """The colour and dashes of the line in this place in the cycle."""
+    index %= len(_DASHES)
+    return {"color": list(COLOURS.values())[index], "linestyle": _DASHES[index]}
+
+
+def dress(ax: Axes) -> Axes:
+    """Give axes the book's style."""
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="#E4E4E4", linewidth=0.7)
+    ax.set_axisbelow(True)
+    ax.set_prop_cycle(color=list(COLOURS.values()), linestyle=_DASHES)
+    return ax
+
+
+def new_axes(panels: int = 1, *, height: float = SIZE[1]) -> Any:
+    """Axes in the book's style on a new figure; a list of them for several panels."""
+    from matplotlib import pyplot
+
+    figure = pyplot.figure(figsize=(SIZE[0], height), dpi=DPI, layout="constrained")
+    axes = [dress(ax) for ax in figure.subplots(1, panels, squeeze=False)[0]]
+    return axes[0] if panels == 1 else axes
+
+
+def given_or_new(ax: Axes | None) -> Axes:
+    """The caller's axes, or new ones."""
+    return new_axes() if ax is None else ax
+
+
+def literal(text: object) -> str:
+    """A user's text, with its dollar signs kept from being read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def flow_label(units: str | None, what: str = "Annual maximum flow") -> str:
+    """An axis label, with units where they are known."""
+    return f"{what} ({literal(typeset(units))})" if units else what
+
+
+def set_title(ax: Axes, text: str) -> None:
+    """A title at the left, if there is any text for it."""
+    if text:
+        ax.set_title(literal(text), loc="left", fontsize=11)

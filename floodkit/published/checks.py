@@ -1,0 +1,257 @@
+"""Checking a recomputed table, or a corrected formula, against the print."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from html import escape
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from floodkit._display import Summary, figures, listed
+from floodkit.errors import FloodkitError
+from floodkit.published import ledger, tables
+from floodkit.published.ledger import Outcome
+
+Tolerance: TypeAlias = float | Mapping[str, float] | pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Misprint:
+    """A printed cell that is wrong: its row and column, its right value, and why."""
+
+    row: Hashable
+    column: str
+    right: float
+    reason: str
+
+
+def _heading(outcome: Outcome) -> str:
+    return f"{tables.STUDIES[outcome.study]}, {tables.label(outcome.item)}: {outcome.status}"
+
+
+def _row_name(row: Hashable) -> str:
+    return ", ".join(map(str, row)) if isinstance(row, tuple) else str(row)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Finding(Summary):
+    """An outcome that has no table to show."""
+
+    outcome: Outcome
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+        rows = [
+            (key, e[key]) for e in self.outcome.errata for key in ("printed", "right", "reason")
+        ]
+        return _heading(self.outcome), rows or [("note", self.outcome.note)]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Printed and recomputed values side by side."""
+
+    outcome: Outcome
+    #: One row for each cell compared: printed, recomputed, gap and tolerance.
+    cells: pd.DataFrame
+    _shown: pd.DataFrame
+
+    @property
+    def status(self) -> str:
+        """The table's status on the scorecard."""
+        return self.outcome.status
+
+    def _notes(self) -> list[str]:
+        misprints = [
+            f"* {e['where']}: printed {e['printed']}, right {e['right']}. {e['reason']}"
+            for e in self.outcome.errata
+        ]
+        return [f"{self.outcome.cells} cells compared. {self.outcome.note}", *misprints]
+
+    def __repr__(self) -> str:
+        return "\n".join([_heading(self.outcome), self._shown.to_string(), *self._notes()])
+
+    def _repr_html_(self) -> str:
+        notes = "".join(f'<p style="max-width:46em">{escape(note)}</p>' for note in self._notes())
+        return (
+            f'<div class="floodkit-result"><p><b>{escape(_heading(self.outcome))}</b></p>'
+            f'<div style="overflow-x:auto" tabindex="0">{self._shown.to_html(border=0)}</div>'
+            f"{notes}</div>"
+        )
+
+
+def _printed_like(study: str, item: str, recomputed: pd.DataFrame) -> pd.DataFrame:
+    """The printed text, indexed as the recomputed table is."""
+    numbers, text = tables.table(study, item), tables.digits(study, item)
+    keys = list(recomputed.index.names)
+    if not set(keys) <= set(numbers.columns) or not recomputed.index.is_unique:
+        raise FloodkitError(
+            f"Index the recomputed table by the columns that name each row of {item} once. "
+            f"Its columns are {listed(numbers.columns)}."
+        )
+    text = text.drop(columns=keys).set_index(numbers.set_index(keys).index)
+    strangers = [*recomputed.columns.difference(text.columns)]
+    strangers += [row for row in recomputed.index if row not in text.index]
+    if strangers or not text.index.is_unique:
+        raise FloodkitError(f"{item} has no single row or column {listed(strangers or keys)}.")
+    return text
+
+
+def _allowed(tolerance: Tolerance | None, row: Hashable, column: str, rounding: float) -> float:
+    if isinstance(tolerance, pd.DataFrame):
+        given = tolerance.at[row, column] if column in tolerance else None
+    else:
+        given = tolerance.get(column) if isinstance(tolerance, Mapping) else tolerance
+    if given is not None and not 0 <= given < np.inf:
+        raise FloodkitError(f"The tolerance for {column} is {given}. It must be finite.")
+    return rounding if given is None else float(given)
+
+
+def check(
+    study: str,
+    item: str,
+    recomputed: pd.DataFrame,
+    *,
+    tolerance: Tolerance | None = None,
+    basis: str = "",
+    simulated: bool = False,
+    misprints: Sequence[Misprint] = (),
+    unchecked: str = "",
+) -> Comparison:
+    """Compare a recomputed table with the print, and raise if any cell disagrees.
+
+    Parameters
+    ----------
+    study, item : str
+        The printed table, such as "ahmad" and "table_2_2".
+    recomputed : DataFrame
+        With the printed table's column names, and indexed by those that name its rows.
+    tolerance : float, dict or DataFrame
+        The gap allowed: for all cells, by column, or by cell. Where none is given, a cell must
+        round to the printed digits.
+    basis : str
+        Where a given tolerance comes from. It is required with one.
+    simulated : bool
+        Whether the tolerance is Monte Carlo error.
+    misprints : list of Misprint
+        Each must disagree with the print, and agree with its right value.
+    unchecked : str
+        Why some printed cells are not recomputed. It is required if any is not.
+    """
+    study = tables.study_named(study)
+    text = _printed_like(study, item, recomputed)
+    if (tolerance is not None or simulated) and not basis:
+        raise FloodkitError("A tolerance needs its basis=: the rounding or the error behind it.")
+    declared = {(misprint.row, misprint.column): misprint for misprint in misprints}
+    rows, shown, faults, errata = [], {}, [], []
+    for row in (row for row in text.index if row in recomputed.index):
+        for column in (c for c in text.columns if c in recomputed and text.at[row, c]):
+            printed, ours = text.at[row, column], float(recomputed.at[row, column])
+            places = -int(Decimal(printed).as_tuple().exponent)
+            # The extra part in a billion is for a value that falls exactly on a half.
+            allowed = _allowed(tolerance, row, column, 0.5 * 10.0**-places * (1 + 1e-9))
+            where, gap = f"{_row_name(row)}, {column}", abs(ours - float(printed))
+            misprint = declared.pop((row, column), None)
+            if misprint is None and not gap <= allowed:
+                faults.append(f"{where}: printed {printed}, recomputed {ours:.6g} (±{allowed:.2g})")
+            elif misprint is not None:
+                if gap <= allowed:
+                    faults.append(f"{where} is declared a misprint, but agrees with the print")
+                if not abs(ours - misprint.right) <= allowed:
+                    faults.append(f"{where}: declared {misprint.right:g}, recomputed {ours:.6g}")
+                right = f"{misprint.right:.{places}f}"
+                errata.append(
+                    {"where": where, "printed": printed, "right": right, "reason": misprint.reason}
+                )
+            rows.append((row, column, float(printed), ours, gap, allowed, misprint is not None))
+            shown[row, column, "printed"] = printed + ("*" if misprint else "")
+            shown[row, column, "ours"] = f"{ours:.{places + (places > 0)}f}"
+
+    faults += [f"the declared misprint at {cell} is not among those compared" for cell in declared]
+    left = int((text != "").sum().sum()) - len(rows)
+    if not rows or (left and not unchecked):
+        faults.append(f"{left} printed cells are not recomputed, and unchecked= gives no reason")
+    if faults:
+        raise FloodkitError(f"{study} {item} does not reproduce:\n  " + "\n  ".join(faults))
+
+    names = ["row", "column", "printed", "recomputed", "gap", "tolerance", "misprint"]
+    cells = pd.DataFrame(rows, columns=names)
+    note = "Each rounds to the printed digits." if tolerance is None else _gaps(cells, basis)
+    status = "erratum" if errata else "simulated" if simulated else "matches"
+    outcome = Outcome(study, item, status, len(cells), f"{note} {unchecked}".strip(), errata)
+    ledger.enter(outcome)
+    return Comparison(outcome, cells, _side_by_side(shown, text.index.names))
+
+
+def _gaps(cells: pd.DataFrame, basis: str) -> str:
+    sound = cells[~cells["misprint"]]
+    worst = sound.loc[sound.groupby("column", sort=False)["gap"].idxmax()]
+    gaps = (
+        f"{figures(cell.gap, 2)} in {cell.column} (allowed {cell.tolerance:.2g})"
+        for cell in worst.itertuples()
+    )
+    return f"{basis} Largest gaps: {listed(gaps)}."
+
+
+def _side_by_side(shown: dict[tuple, str], keys: Sequence[Hashable]) -> pd.DataFrame:
+    """Two lines for each printed row if that makes the smaller table, else two columns for each."""
+    rows, columns = (list(dict.fromkeys(key[axis] for key in shown)) for axis in (0, 1))
+    sides = ("printed", "ours")
+    tuples = [row if isinstance(row, tuple) else (row,) for row in rows]
+    if len(columns) > 4:
+        index = pd.MultiIndex.from_tuples([(*row, side) for row in tuples for side in sides])
+        body = [[shown.get((r, c, side), "") for c in columns] for r in rows for side in sides]
+        return pd.DataFrame(body, index=index.set_names([*keys, None]), columns=columns)
+    body = [[shown.get((r, c, side), "") for c in columns for side in sides] for r in rows]
+    index = pd.MultiIndex.from_tuples(tuples, names=keys)
+    return pd.DataFrame(body, index=index, columns=pd.MultiIndex.from_product([columns, sides]))
+
+
+def declare(study: str, item: str, status: str, note: str) -> Finding:
+    """Enter a table that cannot be compared: "other_data" or "not_reproduced", with the reason."""
+    if status not in ("other_data", "not_reproduced") or not note.strip():
+        raise FloodkitError(
+            "Only 'other_data' and 'not_reproduced' can be declared, each with a note. "
+            "The other statuses are earned through check."
+        )
+    outcome = Outcome(tables.study_named(study), item, status, 0, note)
+    ledger.enter(outcome)
+    return Finding(outcome)
+
+
+def correction(
+    study: str,
+    item: str,
+    *,
+    printed: tuple[str, float],
+    right: tuple[str, float],
+    target: float,
+    tolerance: float,
+    reason: str,
+) -> Finding:
+    """Enter a misprinted formula, and raise unless the numbers bear the correction out.
+
+    Parameters
+    ----------
+    study, item : str
+        The publication and the formula, such as "ahmad" and "equation_2_3_4".
+    printed, right : (str, float)
+        Each form of the formula in plain text, and the value that it gives in one case.
+    target, tolerance : float
+        The value that the case should give, known by another route, and the gap allowed. The
+        right form must be within it, and the printed form must not.
+    reason : str
+        The case, and where the target comes from.
+    """
+    if abs(printed[1] - target) <= tolerance or not abs(right[1] - target) <= tolerance:
+        raise FloodkitError(
+            f"The correction to {study} {item} is not borne out. The target is {target:.6g} "
+            f"(±{tolerance:.2g}); the print gives {printed[1]:.6g} and the correction "
+            f"{right[1]:.6g}."
+        )
+    forms = [f"{formula}, giving {figures(value, 4)}" for formula, value in (printed, right)]
+    erratum = {"where": "", "printed": forms[0], "right": forms[1], "reason": reason}
+    outcome = Outcome(tables.study_named(study), item, "erratum", 0, reason, [erratum])
+    ledger.enter(outcome)
+    return Finding(outcome)

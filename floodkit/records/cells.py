@@ -1,0 +1,161 @@
+"""What one cell of a table says: a number, a date, or that there is no value."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import median
+
+_MISSING = re.compile(
+    r"|[-–—.?*]+|#?n[/.]?a\.?|nan|null|none|<na>|missing|no ?data|n[/.]?d\.?|m|unknown", re.I
+)
+_NUMBER = re.compile(
+    r"(?P<bound>[<>≤≥]=?)?\s*(?P<rough>[~≈]|ca?\.|e(?= ?\d))?\s*(?P<sign>[-+])?"
+    r"(?P<digits>\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
+    r"(?P<power>e[-+]?\d{1,3})?\s*(?P<tail>[a-z*†(\[].{0,11})?",
+    re.I,
+)
+_FLAG = re.compile(r"[*†]+|[(\[]?(?:[abder]|est\.?|estimated?)[)\]]?", re.I)
+
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_CLOCK = re.compile(r"[T ,]+\d{1,2}:\d\d.*$")
+_YEAR = re.compile(r"(?:wy ?)?([12][,. ']?\d{3})(?:[.,]0+|\s*[-/–]\s*(?:\d{4}))?", re.I)
+_SPLIT_YEAR = re.compile(r"(?:wy ?)?(\d{4})\s*[-/–]\s*(\d\d?)", re.I)
+_YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d{1,2})\2(\d{1,2})")
+_YEAR_LAST = re.compile(r"(?:(\d{1,2})[-/.] ?)?(\d{1,2})[-/.] ?(\d{4}|\d\d)")
+
+
+def tidy(cell: str) -> str:
+    """A cell without its padding, invisible characters and typographic minus signs."""
+    if cell.isascii():
+        return cell.strip()
+    cell = re.sub("[\u200b\u200e\u200f\ufeff]", "", cell).replace("−", "-")
+    return re.sub("[\u00a0\u2009\u202f]", " ", cell).strip()
+
+
+def words(text: str) -> set[str]:
+    """The words of a heading, in lower case and without accents."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return set(re.findall(r"[^\W\d_]+", bare.casefold()))
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, or holds a usual way of writing that it is."""
+    return bool(_MISSING.fullmatch(cell))
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number as written, before it is known which mark is the decimal one."""
+
+    digits: str
+    sign: str
+    power: str
+    #: "<" or ">" where the cell gives only a bound.
+    bound: str
+    #: Whether it carries a mark such as the e of 412e.
+    flagged: bool
+    #: Any other text after it, which may be its units.
+    tail: str
+
+    def value(self, decimal: str) -> float | None:
+        """Its value with this decimal mark; None if it cannot be read that way."""
+        group = "[ '’,]" if decimal == "." else "[ '’.]"
+        whole, _, fraction = self.digits.partition(decimal)
+        grouped = re.fullmatch(rf"\d*|[1-9]\d{{0,2}}(?:{group}\d\d\d?)*{group}\d{{3}}", whole)
+        if not grouped or not re.fullmatch(r"\d*", fraction):
+            return None
+        return float(f"{self.sign}0{re.sub(group, '', whole)}.{fraction}0{self.power}")
+
+
+def parse_number(cell: str) -> Number | None:
+    """The number in a cell, or None if it holds anything else."""
+    match = _NUMBER.fullmatch(cell)
+    if not match:
+        return None
+    part = match.groupdict(default="")
+    flagged = bool(_FLAG.fullmatch(part["tail"]))
+    tail = "" if flagged else part["tail"]
+    flagged = flagged or bool(part["rough"])
+    number = Number(part["digits"], part["sign"], part["power"], part["bound"], flagged, tail)
+    return None if number.value(".") is None and number.value(",") is None else number
+
+
+def certain_marks(numbers: Iterable[Number]) -> set[str]:
+    """The decimal marks that some of these numbers leave no doubt about."""
+    readings = [(n.value("."), n.value(",")) for n in numbers]
+    return {"." if comma is None else "," for point, comma in readings if None in (point, comma)}
+
+
+def likely_mark(numbers: list[Number]) -> str | None:
+    """The decimal mark that makes numbers like 1,234 the same size as the plain ones among them."""
+    readings = [(n.value(".") or 0.0, n.value(",") or 0.0) for n in numbers]
+    plain = [point for point, comma in readings if point == comma and point > 0]
+    doubtful = [pair for pair in readings if pair[0] != pair[1] and min(pair) > 0]
+    if not plain or not doubtful:
+        return None
+    ratios = [median(reading) / median(plain) for reading in zip(*doubtful, strict=True)]
+    close = [mark for mark, ratio in zip(".,", ratios, strict=True) if 1 / 20 < ratio < 20]
+    return close[0] if close else None
+
+
+@dataclass(frozen=True)
+class When:
+    """A year, and as much of the date as is needed to find its water year."""
+
+    year: int
+    #: The month, were the day written first and were the month; 0 where there is none.
+    months: tuple[int, int] = (0, 0)
+    #: Whether the month or day is written as 00, the mark of a flood known only from accounts.
+    vague: bool = False
+    century_assumed: bool = False
+
+
+def _dated(year: str, day_first: int, month_first: int) -> When | None:
+    if min(day_first, month_first) > 12 or max(day_first, month_first) > 31:
+        return None
+    if len(year) == 4:
+        return When(int(year), (day_first, month_first))
+    now = datetime.date.today().year
+    return When(now - (now - int(year)) % 100, (day_first, month_first), century_assumed=True)
+
+
+def parse_when(cell: str) -> When | None:
+    """The year or date in a cell. A water year such as 1987/88 is named for its start."""
+    text = _CLOCK.sub("", cell).rstrip("*")
+    if match := _YEAR.fullmatch(text):
+        return When(int(re.sub(r"\D", "", match[1])))
+    if match := _SPLIT_YEAR.fullmatch(text):
+        return When(int(match[1]), vague=match[2] == "00" and int(match[1]) % 100 != 99)
+    if (match := _YEAR_FIRST.fullmatch(text)) and (match[2] or len(text) == 8):
+        month, day = int(match[3]), int(match[4])
+        valid = month <= 12 and day <= 31
+        return When(int(match[1]), (month, month), 0 in (month, day)) if valid else None
+    if (match := _YEAR_LAST.fullmatch(text)) and (match[1] or "." not in text):
+        return _dated(match[3], int(match[2]), int(match[1] or match[2]))
+    named = [_MONTHS.index(word[:3]) + 1 for word in words(text) if word[:3] in _MONTHS]
+    figures = re.findall(r"\d+", text)
+    if len(named) == 1 and 1 <= len(figures) <= 2 and len(words(text)) <= 3:
+        year = max(reversed(figures), key=len)
+        return _dated(year, named[0], named[0]) if len(year) in (2, 4) else None
+    return None
+
+
+def from_serial(cell: str) -> When | None:
+    """The date of a spreadsheet's day number, as in a date column that lost its format."""
+    if not re.fullmatch(r"\d{4,5}(?:[.,]\d+)?", cell):
+        return None
+    day = datetime.date(1899, 12, 30) + datetime.timedelta(float(cell.replace(",", ".")))
+    return When(day.year, (day.month, day.month))
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell holds a number or a date, rather than a label."""
+    if not any(c.isdigit() for c in cell):
+        return False
+    number = parse_number(cell)
+    if number is not None and (not number.tail or "/" in number.tail or number.tail == "cfs"):
+        return True
+    return parse_when(cell) is not None

@@ -1,0 +1,158 @@
+"""Reading a record from a file."""
+
+import math
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from floodkit._display import listed
+from floodkit._inputs import as_floats
+from floodkit.errors import FloodkitError
+from floodkit.records import years
+from floodkit.records.columns import Columns, find_columns
+from floodkit.records.entries import Entry, Notes, data_rows, read_entries
+from floodkit.records.record import HistoricalFloods, Record
+from floodkit.records.table import Table, find_table
+from floodkit.records.text import decode, split_rows
+from floodkit.records.units import find_units, standard
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    column: str | int | None = None,
+    station: str | int | None = None,
+    units: str | None = None,
+    decimal: str | None = None,
+    historical: Iterable[int] | None = None,
+) -> Record:
+    """Read annual maxima from a CSV or plain text table.
+
+    The encoding, the separator, the header and the columns are found from the content. A row of
+    data that is left out is named in the record's cautions. Where the file could mean two things,
+    the error says which option settles it.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    column : str or int
+        The column of flows, by name or by position counted from 1.
+    station : str
+        The station to take from a table of several.
+    units : str
+        The units of the flows, if the file does not state them. `Record.to_units` converts.
+    decimal : {".", ","}
+        The decimal mark, for numbers such as 1,234.
+    historical : list of int
+        The years of the historical floods, in place of those that the file suggests.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise FloodkitError(f"Expected the path of a file, not {path!r:.40}.")
+    if decimal not in (None, ".", ","):
+        raise FloodkitError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
+    file = Path(path).expanduser()
+    try:
+        raw = file.read_bytes()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise FloodkitError(f"Cannot read {file}: {cause}. Check the path.") from None
+    try:
+        table = find_table(*split_rows(decode(raw)))
+        site = None if station is None else str(station)
+        columns = find_columns(table, column, site)
+        return _record(table, columns, file, site, units, decimal, historical)
+    except FloodkitError as error:
+        raise FloodkitError(f"Cannot use {file.name}. {error}") from None
+
+
+def _record(
+    table: Table,
+    columns: Columns,
+    file: Path,
+    station: str | None,
+    units: str | None,
+    decimal: str | None,
+    historical: Iterable[int] | None,
+) -> Record:
+    notes = Notes()
+    cautions: list[str] = []
+    rows, name = data_rows(table, columns, station, notes)
+    every = read_entries(table, columns.flow, rows, decimal, notes)
+    named = None if historical is None else as_floats(np.ravel([*historical]), "historical")
+
+    def is_marked(entry: Entry) -> bool:
+        if named is not None:
+            return entry.when is not None and entry.when.year in named
+        return years.marked_historical(table, entry)
+
+    entries = []
+    for entry in every:
+        if math.isnan(entry.flow) and not is_marked(entry):
+            notes.add("Left out as missing", entry.row)
+        else:
+            entries.append(entry)
+    if columns.when is not None:
+        entries = years.one_a_year(entries, notes, cautions)
+
+    if named is not None:
+        past = years.named_floods(entries, [int(year) for year in named])
+    else:
+        past = [entry for entry in entries if is_marked(entry)]
+        for entry in past:
+            notes.add("Marked as historical, and kept apart from the gauged years", entry.row)
+        if not past and columns.when is not None:
+            past = years.cut_off_floods(entries, notes)
+    apart = {entry.row.number for entry in past}
+    gauged = [entry for entry in entries if entry.row.number not in apart]
+    if not gauged:
+        raise FloodkitError("Its column of flows is empty: no row gives a gauged flow.")
+    for entry in gauged:
+        if entry.flow == 0:
+            notes.add("Kept as a flow of zero", entry.row)
+    cautions += _flag_cautions(table, columns, gauged)
+
+    def flows_and_years(group: list[Entry]) -> tuple[list[float], list[int] | None]:
+        dated = columns.when is not None
+        return [e.flow for e in group], [years.year_of(e) for e in group] if dated else None
+
+    return Record(
+        *flows_and_years(gauged),
+        units=_units(table, columns, gauged, units),
+        name=name or station or file.stem,
+        origin=f"Read from {file.name}.",
+        historical=HistoricalFloods(*flows_and_years(past)) if past else None,
+        cautions=(*notes.cautions(), *cautions),
+    )
+
+
+def _flag_cautions(table: Table, columns: Columns, gauged: list[Entry]) -> list[str]:
+    found = []
+    for column in columns.flags:
+        flags = [entry.row[column] for entry in gauged if entry.row[column]]
+        if flags:
+            found.append(
+                f"The column {table.name(column)!r} flags {len(flags)} of the flows, with "
+                f"{listed(map(repr, sorted(set(flags))), 6)}. All are used as they stand."
+            )
+    return found
+
+
+def _units(table: Table, columns: Columns, entries: list[Entry], given: str | None) -> str | None:
+    texts = [table.heading(columns.flow), *(entry.written for entry in entries)]
+    stated = set(map(find_units, texts)) - {None}
+    if columns.units is not None:
+        stated |= {standard(entry.row[columns.units]) for entry in entries} - {""}
+    if len(stated) > 1:
+        raise FloodkitError(f"It mixes units: {listed(sorted(map(str, stated)))}. Make them alike.")
+    if not stated and given is None:
+        in_titles = {find_units(" ".join(row.cells)) for row in table.titles} - {None}
+        return in_titles.pop() if len(in_titles) == 1 else None
+    if given is not None and stated - {standard(given)}:
+        raise FloodkitError(
+            f"It gives its flows in {stated.pop()}, not in {given}. Leave the units out; "
+            "Record.to_units converts a record once it is read."
+        )
+    return given or stated.pop()

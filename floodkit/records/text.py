@@ -1,0 +1,139 @@
+"""From the bytes of a text file to rows of cells, whatever its encoding and separator."""
+
+import codecs
+import csv
+import io
+import re
+from dataclasses import dataclass
+
+from floodkit.errors import FloodkitError
+from floodkit.records.cells import is_value, parse_number, tidy
+
+#: Tried in this order, and the first of equal merit wins. A space stands for any run of blanks.
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_LINES_TO_JUDGE = 400
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+#: One cell of a line that has only blanks between its cells. Dates and usual headings stay whole.
+_WORD = re.compile(
+    rf'"[^"]*"|(?:\d{{1,2}} {_MONTH} \d{{2,4}}|{_MONTH} \d{{1,2}},? \d{{4}}|water year'
+    r"|(?:peak|annual|max\w*) (?:flow|discharge|max\w*)|\S+)"
+    r"(?: \d{1,2}:\d\d\S*| [(\[][^)\]]*[)\]])?",
+    re.I,
+)
+
+
+@dataclass(frozen=True)
+class Row:
+    """The cells of one row, and its line number in the file."""
+
+    number: int
+    cells: tuple[str, ...]
+    #: Whether the line began with #.
+    comment: bool = False
+
+    def __getitem__(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def text(self) -> str:
+        """The row as a message quotes it."""
+        return repr(", ".join(cell for cell in self.cells if cell)[:60])
+
+
+def decode(raw: bytes) -> str:
+    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise FloodkitError("It is a workbook or an archive, not text. Save the sheet as CSV.")
+    head = raw[:2000]
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ["utf-32"]
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif head.count(0) > len(head) / 4:
+        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    else:
+        encodings = ["utf-8", "cp1252", "latin-1"]
+    for encoding in encodings:
+        try:
+            text = raw.decode(encoding).replace("\ufeff", "").rstrip("\x1a\x00")
+        except UnicodeDecodeError:
+            continue
+        if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
+            return re.sub(r"\r*\n|\r", "\n", text)
+    raise FloodkitError("It is not a text file. Give a CSV or plain text table.")
+
+
+def _split(text: str, separator: str | None, first_line: int = 1) -> list[Row]:
+    lines = text.split("\n")
+    comments = {i for i, line in enumerate(lines) if re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)", line)}
+    for i in comments:
+        lines[i] = lines[i].lstrip().lstrip("#").replace('"', "")
+    if separator is None or separator == " ":
+        pieces = (
+            [line] if separator is None and tidy(line) else _WORD.findall(tidy(line))
+            for line in lines
+        )
+        return [
+            Row(i + first_line, tuple(tidy(tidy(c).strip('"')) for c in cells), i in comments)
+            for i, cells in enumerate(pieces)
+        ]
+    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True)
+    rows, start = [], 0
+    try:
+        for cells in reader:
+            # A stray quote would otherwise swallow the rows that follow it into one cell.
+            inside = lines[start + 1 : reader.line_num]
+            if any(is_value(line.split(separator)[0]) and separator in line for line in inside):
+                raise csv.Error("a quotation mark is opened and not closed")
+            rows.append(Row(start + first_line, tuple(map(tidy, cells)), start in comments))
+            start = reader.line_num
+    except csv.Error as error:
+        raise FloodkitError(f"Row {start + first_line} cannot be read: {error}.") from None
+    return rows
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Whether each line of figures is a single number, though it may hold a comma or a space."""
+    cells = [tidy(line).strip('"') for line in lines]
+    figures = [i for i, cell in enumerate(cells) if re.match(r"[-+<>]?[.,]?\d", cell)]
+    if not figures or not all(parse_number(cells[i]) and is_value(cells[i]) for i in figures):
+        return False
+    starts = [match[1] for i in figures if (match := re.match(r"(\d{1,9})[, ]", cells[i]))]
+    if not starts:
+        return True
+    if figures[0] and re.search(r"\w\"?, ?\"?\w", cells[figures[0] - 1]):
+        return False
+    firsts = sorted(map(int, starts))
+    years = firsts[0] >= 1700 and firsts[-1] <= 2200
+    counts = firsts == list(range(firsts[0], firsts[0] + len(firsts)))
+    steps = [b - a for a, b in zip(map(int, starts), map(int, starts[1:]), strict=False)]
+    rising = steps.count(1) > len(steps) / 2
+    return not (len(starts) == len(figures) and (years or counts or rising))
+
+
+def _merit(lines: list[str], separator: str) -> float:
+    """Rows that the separator divides into cells, less any in which it leaves figures garbled."""
+    merit = 0.0
+    for line in lines:
+        cells = _split(line, separator)[0].cells if line else ()
+        values = sum(map(is_value, cells))
+        garbled = any(re.match(r"-?\d", cell) and not is_value(cell) for cell in cells)
+        if len(cells) > 1 and values:
+            # Blanks and commas also occur inside cells and notes, so they count for less.
+            merit += (0.4 if garbled else 1) * {" ": 0.6, ",": 0.9}.get(separator, 1)
+    return merit
+
+
+def split_rows(text: str) -> tuple[list[Row], str | None]:
+    """The rows of a text table, and its separator: None for a single column."""
+    if declared := re.match(r'"?sep=([^\n"])"?[^\w\n]*\n', text, re.I):
+        return _split(text[declared.end() :], declared[1], first_line=2), declared[1]
+    lines = [line for line in text.split("\n") if line.strip() and line.lstrip()[0] != "#"]
+    lines = [line[:5000] for line in lines[:_LINES_TO_JUDGE]]
+    separator = None
+    if not _is_one_column(lines):
+        merits = {candidate: _merit(lines, candidate) for candidate in _SEPARATORS}
+        best = max(merits, key=lambda candidate: merits[candidate])
+        alone = sum(is_value(tidy(line)) for line in lines)
+        separator = best if merits[best] > 0.3 * alone else None
+    return _split(text, separator), separator

@@ -1,0 +1,1 @@
+"""Methods for the record of one river, or for a batch of simulated records."""

@@ -1,0 +1,40 @@
+"""Cautions for intervals that were measured to hold the truth less often than they claim.
+
+The measurements are in ``coverage.csv``, which ``benchmarks/interval_coverage.py`` writes.
+"""
+
+import csv
+from functools import cache
+from importlib.resources import files
+
+from floodkit.single_site.fitting import Fit
+
+#: A 95% interval that holds the truth in a smaller percentage of records falls short.
+ENOUGH = 93.0
+
+
+@cache
+def measurements() -> list[dict[str, str]]:
+    """The rows of the measured table."""
+    text = files(__package__).joinpath("coverage.csv").read_text(encoding="utf-8")
+    return list(csv.DictReader(text.splitlines()))
+
+
+def cautions(fit: Fit, method: str) -> list[str]:
+    """A caution if this kind of interval fell short, or was never measured."""
+    wanted = (fit.distribution.name, fit.method, method)
+    rows = [r for r in measurements() if (r["family"], r["estimator"], r["interval"]) == wanted]
+    if not rows:
+        return [
+            f"The coverage of the {method} interval has not been measured for this distribution "
+            "and estimator. It may hold the true flood less often than it claims."
+        ]
+    lengths = {int(row["n"]) for row in rows}
+    nearest = min(lengths, key=lambda n: max(n / fit.n, fit.n / n))
+    lowest = min(float(row["covered"]) for row in rows if int(row["n"]) == nearest)
+    if lowest >= ENOUGH:
+        return []
+    return [
+        f"This interval covers less than it claims. In simulated records of {nearest} years, its "
+        f"95% limits held the true 100-year flood as seldom as {lowest:.0f}% of the time."
+    ]

@@ -1,0 +1,128 @@
+"""The table of estimators."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from floodkit._inputs import Floats, lookup
+from floodkit.distributions import GLO, Distribution, LMoments, Moments
+from floodkit.single_site import least_squares, likelihood
+from floodkit.single_site.positions import plotting_positions
+from floodkit.single_site.statistics import sorted_lmoments, sorted_moments
+
+Family = type[Distribution]
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """The options of a fit, checked and resolved."""
+
+    positions: Floats | None
+    adjusted_skew: bool
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """One way of getting parameters from ascending rows."""
+
+    name: str
+    title: str
+    serves: Callable[[Family], bool]
+    #: Parameters along the first axis, NaN for a row that has no fit.
+    estimate: Callable[[Family, Floats, Settings], Floats]
+    #: Why the one row given has no fit, with a remedy.
+    explain: Callable[[Family, Floats, Settings], str]
+    options: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+
+
+def _stacked(distribution: Distribution) -> Floats:
+    return np.array(list(distribution.parameters.values()))
+
+
+def _by_lmoments(family: Family, ordered: Floats, settings: Settings) -> Floats:
+    return _stacked(family.from_lmoments(LMoments(*sorted_lmoments(ordered, settings.positions))))
+
+
+def _no_lmoment_fit(family: Family, ordered: Floats, settings: Settings) -> str:
+    cause = family._why_no_match(LMoments(*sorted_lmoments(ordered, settings.positions)[:, 0]))
+    return cause if settings.positions is None else f"{cause}. Try without a plotting position"
+
+
+def _by_moments(family: Family, ordered: Floats, settings: Settings) -> Floats:
+    return _stacked(family.from_moments(Moments(*sorted_moments(ordered, settings.adjusted_skew))))
+
+
+def _no_moment_fit(family: Family, ordered: Floats, settings: Settings) -> str:
+    skew = sorted_moments(ordered, settings.adjusted_skew)[2, 0]
+    return f"a skewness of {skew:.4g} is beyond the family's reach. Use L-moments"
+
+
+def _no_maximum(family: Family, ordered: Floats, settings: Settings) -> str:
+    return (
+        "the likelihood has no maximum. The search did not converge, because the likelihood "
+        "keeps rising as the fitted bound closes on the most extreme flood. This is common in "
+        "short or very skewed records. Use L-moments (method 'lmoments')"
+    )
+
+
+def _least_squares(name: str, title: str, generalised: bool) -> Estimator:
+    def estimate(family: Family, ordered: Floats, settings: Settings) -> Floats:
+        u = settings.positions
+        u = plotting_positions(ordered.shape[-1], "weibull") if u is None else u
+        return least_squares.fit_glo(ordered, u, generalised)
+
+    def explain(family: Family, ordered: Floats, settings: Settings) -> str:
+        return (
+            f"the regression does not converge to a shape within ±{least_squares.WIDEST_SHAPE:g}. "
+            "Look for an outlier or a run of equal values, or use L-moments"
+        )
+
+    return Estimator(name, title, lambda family: family is GLO, estimate, explain, ("positions",))
+
+
+ESTIMATORS = {
+    estimator.name: estimator
+    for estimator in (
+        Estimator(
+            "lmoments",
+            "L-moments",
+            lambda family: True,
+            _by_lmoments,
+            _no_lmoment_fit,
+            options=("positions",),
+            aliases=("pwm",),
+        ),
+        Estimator(
+            "moments",
+            "moments",
+            lambda family: family.traits.moment_shapes is not None,
+            _by_moments,
+            _no_moment_fit,
+            options=("skew",),
+        ),
+        Estimator(
+            "ml",
+            "maximum likelihood",
+            lambda family: family.traits.likelihood_shapes is not None,
+            lambda family, ordered, settings: likelihood.maximise(family, ordered),
+            _no_maximum,
+            aliases=("mle",),
+        ),
+        _least_squares("ols", "ordinary least squares", generalised=False),
+        _least_squares("gls", "generalised least squares", generalised=True),
+    )
+}
+
+
+def estimator_named(name: str) -> Estimator:
+    """The estimator with this name or alias."""
+    table = {key: entry for entry in ESTIMATORS.values() for key in (entry.name, *entry.aliases)}
+    return lookup(name, table, "method")
+
+
+def methods_for(family: Family) -> list[str]:
+    """The names of the estimators that can fit a family."""
+    base = family.traits.of_logs or family
+    return [name for name, estimator in ESTIMATORS.items() if estimator.serves(base)]

@@ -1,0 +1,237 @@
+"""Fitting a distribution to a record, or to a batch of samples."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from floodkit._display import Summary, figures, listed, with_units
+from floodkit._inputs import Floats, Numbers, read_only, return_periods
+from floodkit.distributions import Distribution, family_named
+from floodkit.errors import FloodkitError
+from floodkit.records import Record
+from floodkit.single_site import cautions
+from floodkit.single_site.estimators import (
+    ESTIMATORS,
+    Estimator,
+    Family,
+    Settings,
+    estimator_named,
+    methods_for,
+)
+from floodkit.single_site.positions import Positions, describe, resolve
+from floodkit.single_site.samples import Sample, as_sample
+from floodkit.single_site.statistics import is_adjusted
+
+SHORTEST_RECORD = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Summary):
+    """A fitted distribution, with the data and the method that gave it. Made by `fit`."""
+
+    #: The fitted distribution; for a batch, its parameters are arrays.
+    distribution: Distribution
+    #: The estimator's name, as `fit` takes it.
+    method: str
+    _sample: Sample
+    _options: dict = field(default_factory=dict)
+
+    @property
+    def flows(self) -> Floats:
+        """The values that were fitted."""
+        return self._sample.values
+
+    @property
+    def record(self) -> Record | None:
+        """The record that was fitted; None for a plain array."""
+        return self._sample.record
+
+    @property
+    def n(self) -> int:
+        """The record length."""
+        return self._sample.n
+
+    @property
+    def units(self) -> str | None:
+        """The units of the flows, where known."""
+        return self._sample.units
+
+    @property
+    def parameters(self) -> dict[str, Numbers]:
+        """The fitted parameters by name."""
+        return self.distribution.parameters
+
+    @property
+    def failures(self) -> int:
+        """How many samples of a batch have no fit. Their parameters are NaN."""
+        return int(np.isnan(next(iter(self.parameters.values()))).sum())
+
+    @property
+    def log_likelihood(self) -> Numbers:
+        """The log likelihood; minus infinity if a flood lies outside the fitted range."""
+        return np.sum(self.distribution.logpdf(self.flows), axis=-1)
+
+    @property
+    def description(self) -> str:
+        """The distribution and the estimator in words."""
+        words = f"{self.distribution.label} by {ESTIMATORS[self.method].title}"
+        if self.distribution.traits.of_logs:
+            words += " of the logarithms"
+        if "positions" in self._options:
+            words += f" ({describe(self._options['positions'])})"
+        if "skew" in self._options:
+            words += f" ({self._options['skew']} skewness)"
+        return words
+
+    def design_flood(self, return_period: ArrayLike) -> Numbers:
+        """The flood of each return period; for a batch, one row for each sample."""
+        return self.distribution.design_flood(return_period)
+
+    def return_period(self, flow: ArrayLike) -> Numbers:
+        """The return period that the fit gives to a flow."""
+        return self.distribution.return_period(flow)
+
+    def refit(self, data: Record | ArrayLike) -> "Fit":
+        """Fit other data with the same distribution, method and options."""
+        return fit(data, type(self.distribution), self.method, **self._options)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What to know before relying on the fit, taking the 100-year flood as its purpose."""
+        return self.cautions_for(100)
+
+    def cautions_for(self, return_period: ArrayLike) -> tuple[str, ...]:
+        """The cautions, with the length of the extrapolation judged for these return periods."""
+        periods = return_periods(return_period)
+        return (*self._standing_cautions, *cautions.on_extrapolation(self.n, periods))
+
+    @cached_property
+    def _standing_cautions(self) -> tuple[str, ...]:
+        found = list(cautions.on_record(self._sample))
+        if not self._sample.batch_shape:
+            found += cautions.on_distribution(self._sample, self.distribution)
+        elif self.failures:
+            failed = np.isnan(next(iter(self.parameters.values())))
+            first = np.argwhere(failed)[0]
+            try:
+                self.refit(self.flows[tuple(first)])
+                cause = "It is at the limit of what the method can fit."
+            except FloodkitError as error:
+                cause = str(error)
+            found.append(
+                f"{self.failures} of {failed.size} fits failed, and their parameters are NaN. "
+                f"The first is at index {listed(first)}. {cause}"
+            )
+        return tuple(found)
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+        if self._sample.batch_shape:
+            size = np.prod(self._sample.batch_shape)
+            return self.description, [("samples", f"{size}, of {self.n} values each")]
+        name = f"{self.record.name}, " if self.record is not None and self.record.name else ""
+        return self.description, [
+            ("record", f"{name}{self.n} years"),
+            *((key, figures(value, 4)) for key, value in self.parameters.items()),
+            ("tail", self.distribution._tail()),
+            ("100-year flood", with_units(self.design_flood(100), self.units)),
+        ]
+
+
+def fit(
+    data: Record | ArrayLike,
+    distribution: str | Family = "glo",
+    method: str = "lmoments",
+    *,
+    positions: Positions | None = None,
+    skew: str | None = None,
+) -> Fit:
+    """Fit a distribution to annual maxima.
+
+    Parameters
+    ----------
+    data : Record or array_like
+        Five or more values. An array of more axes is a batch, with a sample along the last.
+    distribution : str
+        "glo", "gev", "gumbel", "gno" (or "ln3"), "pe3", "lp3", "gpa", "kappa" or "wakeby".
+        "lp3" is fitted to the base-10 logarithms, so it refuses a zero.
+    method : str
+        "lmoments" for any family. "moments" and "ml" (maximum likelihood) for those of two or
+        three parameters. "ols" and "gls" (least squares) for the GLO.
+    positions : str or array_like
+        A plotting position. L-moments are unbiased without one; least squares uses "weibull".
+    skew : {"plain", "adjusted"}
+        The sample skewness for the method of moments; see `moments`. By default it is adjusted
+        for "pe3" and "lp3", as in Bulletin 17C, and plain for the others, as in Ahmad's thesis.
+
+    Returns
+    -------
+    Fit
+        In a batch, a sample with no fit gets NaN and is counted in `Fit.failures`. Alone, it
+        raises a `FloodkitError` with the cause.
+
+    Examples
+    --------
+    >>> round(fit([120, 150, 160, 180, 210, 240, 300, 520], "gev").design_flood(100))
+    936
+    """
+    family, estimator = family_named(distribution), estimator_named(method)
+    given = {"positions": positions, "skew": skew}
+    options = {key: value for key, value in given.items() if value is not None}
+    _check_choice(family, estimator, options)
+    sample = as_sample(data, SHORTEST_RECORD, "a fit")
+    if not sample.batch_shape:
+        _check_alone(family, sample)
+        sample = Sample(read_only(sample.values), sample.record)
+
+    base = family.traits.of_logs or family
+    interior = estimator.name != "lmoments"
+    settings = Settings(
+        None if positions is None else resolve(positions, sample.n, interior=interior),
+        base.traits.adjusted_skew if skew is None else is_adjusted(skew),
+    )
+    parts = []
+    with np.errstate(all="ignore"):
+        for rows in sample.sorted_chunks():
+            rows = np.log10(rows) if family.traits.of_logs else rows
+            varied = ((rows > rows[:, :1]) & (rows < rows[:, -1:])).any(axis=-1)
+            rows[~(varied & np.isfinite(rows[:, 0]))] = np.nan
+            parts.append(estimator.estimate(base, rows, settings))
+    values = np.concatenate(parts, axis=1)
+    if not sample.batch_shape and np.isnan(values).any():
+        raise FloodkitError(
+            f"The {family.label} distribution cannot be fitted by {estimator.title}: "
+            f"{estimator.explain(base, rows, settings)}."
+        )
+    fitted = family(*values.reshape(len(values), *sample.batch_shape))
+    return Fit(fitted, estimator.name, sample, options)
+
+
+def _check_choice(family: Family, estimator: Estimator, options: dict) -> None:
+    if estimator.name not in methods_for(family):
+        raise FloodkitError(
+            f"The {family.label} distribution cannot be fitted by {estimator.title}. "
+            f"Its methods are: {', '.join(methods_for(family))}."
+        )
+    for option in options:
+        if option not in estimator.options:
+            raise FloodkitError(f"{option}= has no part in a fit by {estimator.title}. Omit it.")
+
+
+def _check_alone(family: Family, sample: Sample) -> None:
+    distinct = np.unique(sample.values)
+    if distinct.size < 3:
+        raise FloodkitError(
+            f"The record holds only two distinct values, {distinct[0]:g} and {distinct[1]:g}, "
+            "and a fit needs at least three. Check that these are the annual maximum flows."
+        )
+    if family.traits.of_logs and distinct[0] <= 0:
+        index = int(np.argmin(sample.values))
+        years = None if sample.record is None else sample.record.years
+        where = f"value {index + 1}" if years is None else f"the flow of {years[index]}"
+        state = "zero" if distinct[0] == 0 else f"negative ({distinct[0]:g})"
+        raise FloodkitError(
+            f"The {family.label} distribution is fitted to logarithms, and {where} is {state}, "
+            "which has no logarithm. Use a distribution of the flows themselves, such as 'pe3'."
+        )

@@ -1,0 +1,234 @@
+"""Confidence intervals for design floods."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from floodkit import _inputs
+from floodkit._display import listed
+from floodkit._inputs import DEFAULT_SEED, Floats, Numbers
+from floodkit.distributions import GEV, GLO, GPA
+from floodkit.errors import FloodkitError
+from floodkit.single_site import coverage, fiducial
+from floodkit.single_site.estimators import Family
+from floodkit.single_site.fitting import Fit
+from floodkit.single_site.simulation import over_refits
+from floodkit.single_site.statistics import sorted_lmoments
+
+if TYPE_CHECKING:
+    from floodkit.single_site.interval_table import IntervalTable
+
+STANDARD_PERIODS = (2, 5, 10, 25, 50, 100, 200)
+
+
+@dataclass(frozen=True, eq=False)
+class _Request:
+    fit: Fit
+    periods: Floats
+    #: The probabilities of the lower and the upper limit.
+    tails: Floats
+    simulations: int
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class _Limits:
+    #: By tail, record and period.
+    values: Floats
+    failures: int = 0
+    cautions: list[str] = field(default_factory=list)
+
+
+def _fiducial_for(family: Family, request: _Request) -> tuple[Floats, Floats]:
+    logs = family.traits.of_logs
+    with np.errstate(all="ignore"):
+        rows = request.fit._sample.sorted_chunks()
+        lmoments = np.hstack([sorted_lmoments(np.log10(x) if logs else x) for x in rows])
+        values, held = fiducial.limits(
+            logs or family,
+            lmoments,
+            request.fit.n,
+            request.periods,
+            request.tails,
+            request.simulations,
+            request.seed,
+        )
+        return 10**values if logs else values, held
+
+
+def _has_fiducial(family: Family) -> bool:
+    return (family.traits.of_logs or family).traits.fiducial_shapes is not None
+
+
+def _fiducial(request: _Request) -> _Limits:
+    family = type(request.fit.distribution)
+    if not _has_fiducial(family):
+        raise FloodkitError(
+            f"The fiducial method solves for one shape, and the {family.label} distribution has "
+            "more. Leave method out, to get the envelope."
+        )
+    values, held = _fiducial_for(family, request)
+    cautions = []
+    if held.size == 1 and held[0] > request.tails[0]:
+        cautions.append(
+            f"The record says little about the shape: {held[0]:.0%} of the simulations call for "
+            "one beyond the family's useful range, and were held at the end of that range. "
+            "The data alone would give a wider interval still."
+        )
+    return _Limits(values, cautions=cautions)
+
+
+def _bootstrap(request: _Request) -> _Limits:
+    fit = request.fit
+    if fit.distribution.batch_shape:
+        raise FloodkitError("A method that refits takes one record at a time, not a batch.")
+    floods = over_refits(
+        fit, lambda refit: refit.design_flood(request.periods), request.simulations, request.seed
+    )
+    fitted = floods[~np.isnan(floods).any(axis=1)]
+    failures = len(floods) - len(fitted)
+    if len(fitted) * request.tails[0] < 1:
+        raise FloodkitError(
+            f"Only {len(fitted)} of {len(floods)} simulated records could be refitted, too few "
+            "for limits. Raise simulations, or use a three-parameter family by L-moments."
+        )
+    cautions = []
+    if failures > request.tails[0] * len(floods):
+        cautions.append(
+            f"{failures} of {len(floods)} simulated records could not be refitted, and are left "
+            "out of the bootstrap."
+        )
+    return _Limits(np.quantile(fitted, request.tails, axis=0)[:, None], failures, cautions)
+
+
+def _envelope(request: _Request) -> _Limits:
+    own = _bootstrap(request)
+    every = np.array([own.values, *(_fiducial_for(f, request)[0] for f in (GLO, GEV, GPA))])
+    values = np.array([every[:, 0].min(axis=0), every[:, 1].max(axis=0)])
+    return _Limits(values, own.failures, own.cautions)
+
+
+#: Each method, and the simulations that it takes by default.
+METHODS: dict[str, tuple[Callable[[_Request], _Limits], int]] = {
+    "fiducial": (_fiducial, 10_000),
+    "envelope": (_envelope, 2_000),
+    "bootstrap": (_bootstrap, 2_000),
+}
+
+
+def interval(
+    fit: Fit,
+    return_period: ArrayLike = STANDARD_PERIODS,
+    level: float = 0.95,
+    *,
+    method: str | None = None,
+    simulations: int | None = None,
+    seed: int = DEFAULT_SEED,
+) -> "IntervalTable":
+    """Design floods with confidence limits.
+
+    The limits allow for the shortness of the record. They take the family as right, the flows as
+    free of error and the river as unchanging.
+
+    Parameters
+    ----------
+    fit : Fit
+        The result of `fit`. The fiducial method also takes a batch.
+    return_period : float or array_like
+        Return periods in years, each above 1.
+    level : float
+        The confidence level. Each limit leaves half of the rest beyond it.
+    method : {"fiducial", "envelope", "bootstrap"}
+        "fiducial" is the default for families of two or three parameters. Its limits come from
+        the record's L-moments, whichever estimator gave the estimate. "envelope", the default
+        for the kappa and the Wakeby, takes the outermost of the bootstrap limits and the fiducial
+        limits of the GLO, the GEV and the GPA. "bootstrap" is the parametric percentile bootstrap,
+        whose upper limit is too low.
+    simulations : int
+        By default 10,000 for the fiducial method and 2,000 for the others.
+    seed : int
+        The same seed gives the same limits.
+
+    Returns
+    -------
+    DataFrame
+        Columns `estimate`, `lower` and `upper`, indexed by return period (for a batch, by sample
+        and return period). It also has `method`, `level`, `units` and `cautions`.
+    """
+    import pandas as pd
+
+    from floodkit.single_site.interval_table import IntervalTable
+
+    if not isinstance(fit, Fit):
+        raise FloodkitError(
+            f"An interval needs a fit, not a {type(fit).__name__}. Call fk.fit(record) first."
+        )
+    periods = _inputs.return_periods(return_period).ravel()
+    level = _inputs.confidence_level(level)
+    if method is None:
+        method = "fiducial" if _has_fiducial(type(fit.distribution)) else "envelope"
+    method = _inputs.lookup(method, {name: name for name in METHODS}, "interval method")
+    compute, usual = METHODS[method]
+    fewest = int(np.ceil(round(2 / (1 - level), 6)))
+    simulations = _inputs.count(
+        max(usual, 10 * fewest) if simulations is None else simulations,
+        f"simulations, for a level of {level:g},",
+        fewest,
+    )
+    seed = _inputs.count(seed, "seed", minimum=0)
+    tails = np.array([1 - level, 1 + level]) / 2
+    limits = compute(_Request(fit, periods, tails, simulations, seed))
+
+    estimate = np.reshape(fit.design_flood(periods), (-1, periods.size))
+    lower, upper = np.minimum(limits.values[0], estimate), np.maximum(limits.values[1], estimate)
+    cautions = [*fit.cautions_for(periods), *limits.cautions]
+    cautions += coverage.cautions(fit, method)
+    whole = bool(np.all((periods % 1 == 0) & (periods < 1e15)))
+    index = pd.Index(periods.astype(int) if whole else periods, name="return_period")
+    if fit.distribution.batch_shape:
+        index = pd.MultiIndex.from_product([pd.RangeIndex(len(estimate), name="sample"), index])
+    else:
+        cautions += _on_limits(fit, periods, estimate[0], limits.values[:, 0])
+    columns = {"estimate": estimate.ravel(), "lower": lower.ravel(), "upper": upper.ravel()}
+    table = IntervalTable(columns, index=index)
+    table.attrs = {
+        "fit": fit.description,
+        "n": fit.n,
+        "units": fit.units,
+        "method": method,
+        "level": level,
+        "simulations": simulations,
+        "failures": limits.failures,
+        "seed": seed,
+        "cautions": tuple(cautions),
+    }
+    return table
+
+
+def _on_limits(fit: Fit, periods: Floats, estimate: Floats, limits: Floats) -> list[str]:
+    def at(mask: Numbers) -> str:
+        return f"{listed((f'{period:.4g}' for period in periods[mask]), 4)} years"
+
+    overflowed = ~np.isfinite([estimate, *limits]).all(axis=0)
+    if overflowed.any():
+        raise FloodkitError(
+            f"The limits at {at(overflowed)} are too large to be written as numbers. "
+            "Ask for a shorter return period, or use another distribution."
+        )
+    found = []
+    outside = (estimate < limits[0]) | (estimate > limits[1])
+    if outside.any():
+        found.append(
+            f"At {at(outside)} the estimate falls outside the limits that the record supports, "
+            "and the interval is stretched to reach it. Distrust the estimate there."
+        )
+    negative = np.minimum(estimate, limits[0]) < 0
+    if negative.any() and fit.flows.min() >= 0:
+        found.append(
+            f"At {at(negative)} the lower limit is negative, which no flow can be. The "
+            "distribution describes the small floods of this record badly."
+        )
+    return found

@@ -1,0 +1,129 @@
+"""Maximum likelihood by Newton's method, for many samples at once.
+
+Every three-parameter family here has a likelihood that is unbounded somewhere: the fitted bound
+moves on to an observation, where the density is infinite. What is wanted is a local maximum away
+from there, so a search that runs to the family's limit of shape has failed and gives NaN.
+"""
+
+import numpy as np
+
+from floodkit._inputs import Floats
+from floodkit.distributions import Distribution, LMoments
+from floodkit.single_site.samples import chunks
+from floodkit.single_site.statistics import sorted_lmoments
+
+_LONGEST_STEP = 0.3
+_MOST_STEPS = 120
+_EDGE = 0.999
+#: Twice the rise in log likelihood that another step promises, below which a search has ended.
+_CONVERGED = 1e-9
+
+
+class _Surface:
+    """The log likelihood of standardised rows, in (location, log scale, shape)."""
+
+    def __init__(self, family: type[Distribution]) -> None:
+        self.family = family
+        self.count = len(family.parameter_names())
+        self.free = np.arange(int(family.traits.starts_at_minimum), self.count)
+        assert family.traits.likelihood_shapes is not None
+        self.lowest, self.highest = (_EDGE * end for end in family.traits.likelihood_shapes)
+
+    def height(self, x: Floats, point: Floats) -> Floats:
+        location, log_scale, shape = point.T[..., None]
+        values = (location, np.exp(log_scale), shape)[: self.count]
+        return self.family._unchecked(*values)._logpdf(x).sum(axis=-1)
+
+    def slopes(self, x: Floats, point: Floats) -> tuple[Floats, Floats]:
+        """The gradient, and minus the Hessian, in the free parameters."""
+        scale = np.exp(point[:, 1])
+        z = (x - point[:, :1]) / scale[:, None]
+        g_z, g_k, g_zz, g_zk, g_kk = self.family._log_density_slopes(z, point[:, 2:])
+        mixed = g_z + z * g_zz
+        gradient = [-g_z.sum(-1) / scale, -np.vecdot(z, g_z) - x.shape[-1], g_k.sum(-1)]
+        aa, ab, ac = -g_zz.sum(-1) / scale**2, -mixed.sum(-1) / scale, g_zk.sum(-1) / scale
+        bb, bc, cc = -np.vecdot(z, mixed), np.vecdot(z, g_zk), -g_kk.sum(-1)
+        curvature = np.array([[aa, ab, ac], [ab, bb, bc], [ac, bc, cc]])
+        return np.array(gradient)[self.free].T, curvature[np.ix_(self.free, self.free)].T
+
+    def start(self, x: Floats, t3: Floats) -> Floats:
+        """The L-moment fit, with its shape shrunk until every value is inside the support."""
+        point = np.zeros((len(x), 3))
+        guess = self.family.from_lmoments(LMoments(0.0, 1.0, t3)).parameters.values()
+        point[:, : self.count] = np.transpose(list(guess))
+        point[:, 1] = np.log(point[:, 1])
+        point[:, 2] = np.clip(point[:, 2], 0.8 * self.lowest, 0.8 * self.highest)
+        if self.family.traits.starts_at_minimum:
+            point[:, 0] = x[:, 0]
+        rows = np.arange(len(x))
+        for _ in range(40):
+            # The margin keeps the first step away from the steep ground beside a bound.
+            wider = point[rows] * [1, 1, 1.1]
+            rows = rows[~np.isfinite(self.height(x[rows], wider))]
+            if not rows.size:
+                break
+            point[rows, 2] *= 0.8
+        return point
+
+
+def _newton_steps(gradient: Floats, curvature: Floats) -> tuple[Floats, Floats]:
+    """Uphill steps, and whether each surface is concave there."""
+    size = gradient.shape[-1]
+    minors = [np.linalg.det(curvature[:, :order, :order]) for order in range(1, size + 1)]
+    concave = np.all(np.array(minors) > 0, axis=0)
+    step = np.full_like(gradient, np.nan)
+    step[concave] = np.linalg.solve(curvature[concave], gradient[concave, :, None])[..., 0]
+    rest = ~concave & np.isfinite(minors[-1])
+    if rest.any():
+        values, vectors = np.linalg.eigh(curvature[rest])
+        along = np.einsum("rij,ri->rj", vectors, gradient[rest]) / (np.abs(values) + 1e-9)
+        step[rest] = np.einsum("rij,rj->ri", vectors, along)
+    return step, concave
+
+
+def _climb(surface: _Surface, x: Floats, point: Floats, longest: float) -> Floats:
+    found = np.full_like(point, np.nan)
+    rows, height = np.arange(len(x)), surface.height(x, point)
+    for _ in range(_MOST_STEPS):
+        if not rows.size:
+            break
+        gradient, curvature = surface.slopes(x, point)
+        step = np.zeros_like(point)
+        step[:, surface.free], concave = _newton_steps(gradient, curvature)
+        done = concave & (np.vecdot(gradient, step[:, surface.free]) < _CONVERGED)
+        found[rows[done]] = point[done] + step[done]
+
+        step *= np.minimum(1, longest / np.abs(step).max(axis=-1))[:, None]
+        moved = np.zeros(rows.size, dtype=bool)
+        trying = np.flatnonzero(~done & np.isfinite(step).all(axis=-1))
+        for halving in range(30):
+            if not trying.size:
+                break
+            trial = point[trying] + step[trying] / 2**halving
+            trial_height = surface.height(x[trying], trial)
+            higher = trial_height > height[trying]
+            taken, trying = trying[higher], trying[~higher]
+            point[taken], height[taken], moved[taken] = trial[higher], trial_height[higher], True
+        going = moved & (point[:, 2] > surface.lowest) & (point[:, 2] < surface.highest)
+        rows, x, point, height = rows[going], x[going], point[going], height[going]
+    return found
+
+
+def maximise(family: type[Distribution], ordered: Floats) -> Floats:
+    """The parameters, along the first axis, at a regular maximum for each ascending row."""
+    surface = _Surface(family)
+    l1, l2, t3 = sorted_lmoments(ordered)[:3]
+    # Standardising makes the search, and so the answer, the same in any units.
+    x = (ordered - l1[:, None]) / l2[:, None]
+    found = np.full((len(x), 3), np.nan)
+    for part in chunks(len(x), x.shape[1], size=2**15):
+        found[part] = _climb(surface, x[part], surface.start(x[part], t3[part]), _LONGEST_STEP)
+    # A shallow maximum near the limit can be stepped over, so failures get a slower second try.
+    again = np.flatnonzero(np.isnan(found[:, 0]) & np.isfinite(t3))
+    if again.size:
+        start = surface.start(x[again], t3[again] / 2)
+        found[again] = _climb(surface, x[again], start, _LONGEST_STEP / 6)
+    location = l1 + l2 * found[:, 0]
+    if family.traits.starts_at_minimum:
+        location = np.where(np.isnan(location), np.nan, ordered[:, 0])
+    return np.stack([location, l2 * np.exp(found[:, 1]), found[:, 2]])[: surface.count]

@@ -1,0 +1,273 @@
+"""Tables as people save them. Each must give the clean result, or an error with the cause."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import floodkit as fk
+
+YEARS = list(range(2001, 2009))
+FLOWS = [120.5, 950.0, 160.25, 1180.0, 210.0, 2240.5, 300.0, 520.0]
+
+
+def lines(form, flow=str):
+    rows = enumerate(zip(YEARS, FLOWS, strict=True))
+    return "".join(
+        form.format(i=i, y=y, q=flow(q), next=y + 1, yy=f"{(y + 1) % 100:02}") + "\n"
+        for i, (y, q) in rows
+    )
+
+
+def comma(q):
+    return str(q).replace(".", ",")
+
+
+def german(q):
+    return f"{q:,}".translate(str.maketrans(",.", ".,"))
+
+
+CLEAN = "year,flow\n" + lines("{y},{q}")
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("tables") / "river.csv"
+
+    def from_text(text, encoding="utf-8", **options):
+        path.write_bytes(text if isinstance(text, bytes) else text.encode(encoding))
+        return fk.read(path, **options)
+
+    return from_text
+
+
+DIALECTS = {
+    "clean": CLEAN,
+    "no header": lines("{y},{q}"),
+    "old line ends": CLEAN.replace("\n", "\r"),
+    "doubled line ends": CLEAN.replace("\n", "\r\r\n"),
+    "tabs and capitals": "YEAR\tFLOW\n" + lines("{y}\t{q}"),
+    "semicolons": "Jahr;Abfluss\n" + lines("{y};{q}", comma),
+    "declared separator": "sep=|\nyear|flow\n" + lines("{y}|{q}"),
+    "German thousands": "Jahr;HQ\n" + lines("{y};{q}", german),
+    "quoted thousands": "year,flow\n" + lines('{y},"{q}"', "{:,}".format),
+    "spaced thousands": "année;débit\n"
+    + lines("{y};{q}", lambda q: german(q).replace(".", "\xa0")),
+    "blanks": "Water year   Peak flow (m3/s)\n" + lines("  {y}   {q}"),
+    "blanks and commas": lines("{y} {q}", comma),
+    "blanks and dates": lines("13 Jan {y}  {q}"),
+    "titles": "River Spey\nStation,8002\nArea,1012\n\n" + CLEAN,
+    "titles, no header": "River Spey\nStation,8002\n" + lines("{y},{q}"),
+    "comments": "# made in 2009, by us\n# year,flow\n" + lines("{y},{q}"),
+    "units row": "year,flow\n,m3/s\n" + lines("{y},{q}"),
+    "empty rows": CLEAN.replace("2004", ",\n\n2004") + ",\n",
+    "notes": CLEAN + "\nSource: the agency, in 2009\n",
+    "empty columns": ",year,flow,,\n" + lines(",{y},{q},,"),
+    "index column": ",year,value\n" + lines("{i},{y},{q}"),
+    "flow first": lines("{q},{y}"),
+    "stage": "year,peak stage (m),peak flow\n" + lines("{y},2.{i},{q}"),
+    "water years": "wy,q\n" + lines("{y}/{yy},{q}"),
+    "long water years": lines("{y}-{next},{q}"),
+    "float years": "year,flow\n" + lines("{y}.0,{q}"),
+    "dates": "date,flow\n" + lines("13/01/{y},{q}"),
+    "times": "Peak date,Peak\n" + lines("{y}-01-13T09:00:00Z,{q}"),
+    "compact dates": "date,flow\n" + lines("{y}0113,{q}"),
+    "date and year": "date,water_year,flow\n" + lines("{next}-01-13,{y},{q}"),
+    "newest first": "year,flow\n" + "".join(reversed(lines("{y},{q}").splitlines(True))),
+    "one station": "station,year,flow\n" + lines("08002,{y},{q}"),
+    "across": f"year,{','.join(map(str, YEARS))}\nflow,{','.join(map(str, FLOWS))}\n",
+}
+
+
+@pytest.mark.parametrize("name", DIALECTS)
+def test_dialects(read, name):
+    record = read(DIALECTS[name])
+    assert (record.years.tolist(), record.flows.tolist(), record.cautions) == (YEARS, FLOWS, ())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        lines("{q}"),
+        "flow\n" + lines("{q}"),
+        lines("{q}", comma),
+        "Débit\n" + lines("{q}", german),
+        "rank,flow\n" + lines("{i},{q}"),
+        ", ".join(map(str, FLOWS)),
+        " ".join(map(str, FLOWS)),
+    ],
+)
+def test_flows_alone(read, text):
+    record = read(text)
+    assert (record.years, record.flows.tolist()) == (None, FLOWS)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_encodings(read, encoding):
+    record = read("station,year,flow (m³/s)\n" + lines("Rhône,{y},{q}"), encoding)
+    assert (record.name, record.units, record.flows.tolist()) == ("Rhône", "m3/s", FLOWS)
+
+
+@pytest.mark.parametrize("code", ["-9999", "-999.0", "-99", "", "NA", "#N/A", "nan", "-", "99999"])
+@pytest.mark.parametrize("place", [1, 4, 9])
+def test_missing_values_are_named(read, code, place):
+    rows = CLEAN.splitlines()
+    rows.insert(place, f"2009,{code}")
+    record = read("\n".join(rows))
+    assert record.flows.tolist() == FLOWS
+    assert len(record.cautions) == 1
+    assert f"missing: row {place + 1} " in record.cautions[0]
+
+
+@pytest.mark.parametrize(
+    ("code", "place"), [("", 4), ("-9999", 1), ("NA", 1), ("NA", 4), ("NA", 9), ('""', 9)]
+)
+def test_missing_values_in_one_column(read, code, place):
+    rows = ["flow", *map(str, FLOWS)]
+    rows.insert(place, code)
+    record = read("\n".join(rows) + "\n")
+    assert record.flows.tolist() == FLOWS
+    assert f"missing: row {place + 1} " in record.cautions[0]
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        ("Mean,710.2", "summary"),
+        ("Total (8 years),5681", "summary"),
+        (",710.2", "no year"),
+        ("Source: the agency, 2009", "no year"),
+        ("2008,520", "exact repeat"),
+        ("#2009,77", "comment"),
+        ("year,flow", "repeat of the header"),
+    ],
+)
+def test_rows_that_are_not_floods_are_named(read, row, words):
+    record = read(CLEAN + row)
+    assert record.flows.tolist() == FLOWS
+    assert words in record.cautions[0] and "row 10" in record.cautions[0]
+
+
+def test_zeros_and_estimates_are_kept_and_named(read):
+    record = read(CLEAN + "2009,412e\n2010,0\n")
+    assert record.flows.tolist() == [*FLOWS, 412, 0]
+    assert "row 10" in record.cautions[0] and "row 11" in record.cautions[1]
+
+
+@pytest.mark.parametrize("first", [True, False])
+def test_an_undated_old_flood_is_historical(read, eight, first):
+    gauged = "".join(f"{y}-03-04,{q}\n" for y, q in zip(YEARS, eight, strict=True))
+    old = "1894-00-00, 900\n"
+    record = read("date,flow\n" + (old + gauged if first else gauged + old))
+    assert (record.historical.years.tolist(), record.historical.flows.tolist()) == ([1894], [900])
+    assert fk.fit(record, "gev").design_flood(100) == pytest.approx(936, abs=0.5)
+
+
+def test_other_marks_of_a_historical_flood(read):
+    coded = 'year,flow,peak_cd\n1990,5000,"7,B"\n1991,,7\n' + lines("{y},{q},")
+    assert read(coded).historical.years.tolist() == [1990, 1991]
+    assert read("flow,kind\n5000,historical\n" + lines("{q},systematic")).flows.tolist() == FLOWS
+    assert read(CLEAN + "1894,5000").historical.flows.tolist() == [5000]
+    assert len(read(CLEAN + "1894,5000", historical=[])) == 9
+    assert "Taken as gauged" in read(CLEAN + "1894,900").cautions[0]
+    assert read(CLEAN + "1894,900", historical=[1894]).flows.tolist() == FLOWS
+
+
+def test_dates_in_water_years(read):
+    record = read("date,flow\n2001-01-05,1\n2001-11-05,2\n2003-02-05,3\n")
+    assert record.years.tolist() == [2000, 2001, 2002]
+    assert "water years" in record.cautions[0]
+
+
+def test_thousands_are_told_from_decimals_by_the_other_flows(read):
+    assert read("y;q\n2001;950\n2002;1.234\n").flows.tolist() == [950, 1234]
+    assert read("y;q\n2001;3\n2002;1,234\n").flows.tolist() == [3, 1.234]
+    assert read("y,q\n2001,1.234\n2002,2.345\n").flows.tolist() == [1.234, 2.345]
+    both = 'y,q\n2001,"1,234"\n2002,"2,345"\n'
+    assert read(both, decimal=".").flows.tolist() == [1234, 2345]
+    assert read(both, decimal=",").flows.tolist() == [1.234, 2.345]
+
+
+def test_options_settle_what_is_ambiguous(read):
+    wide = "year,8002,Tay\n" + lines("{y},{q},5.{i}")
+    for options in ({"column": "8002"}, {"column": 2}, {"station": 8002}):
+        assert read(wide, **options).flows.tolist() == FLOWS
+    long = "site,year,flow\n" + lines("007,{y},{q}") + lines("008,{y},5.{i}")
+    assert read(long, station="7").flows.tolist() == FLOWS
+    assert read(CLEAN).units is None
+    assert read(CLEAN, units="cfs").units == "ft3/s"
+    assert read("Flows in cumecs\n" + CLEAN).units == "m3/s"
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        ("", {}, "empty"),
+        ("year,flow\n", {}, "no numbers"),
+        ("year,flow\n2001,\n2002,NA\n", {}, "empty"),
+        ("year,flow\n2001,high\n2002,low\n", {}, "Row 2 has 'high'"),
+        (CLEAN + "2009,ice", {}, "Row 10 has 'ice'"),
+        (CLEAN + "2009,inf", {}, "Row 10 has 'inf'.*infinite"),
+        ("flow\n1\n2\n3\ninf\n", {}, "Row 5 has 'inf'.*infinite"),
+        ("flow\n1\n2\n3\n4O\n", {}, "Row 5 has '4O'"),
+        (CLEAN + "2009,1e999", {}, "infinite"),
+        (CLEAN + "2009,>500", {}, "Row 10 .* bound"),
+        (CLEAN + "2009,-12", {}, "Row 10 .* negative"),
+        (CLEAN + "2009,1,234", {}, "Row 10 .* more cells"),
+        (CLEAN + "2008,77", {}, "2008 is repeated, in rows 9 and 10"),
+        (CLEAN + "2O09,77", {}, "Row 10 .* not a year"),
+        (CLEAN.replace("2001", "2OO1"), {}, "Row 2 .* not a year"),
+        (CLEAN.replace("2003,", '2003,"'), {}, "Row 4 .* quotation mark"),
+        ("year flow stage\n" + lines("{y} {q} 1.{i}") + "2009  1.5", {}, "Row 10 .* lacks a cell"),
+        ("year,stage\n" + lines("{y},{q}"), {}, "No column holds flows"),
+        ("year,Spey,Tay\n" + lines("{y},{q},5.{i}"), {}, "'Spey' and 'Tay'.*column="),
+        ("site,year,flow\n" + lines("a,{y},{q}") + lines("b,{y},{q}"), {}, "a and b with station="),
+        ('y,q\n2001,"1,234"\n2002,"2,345"\n', {}, "could be 1234 or 1.234.*decimal="),
+        ("y;q\n2001;1.5\n2002;2,5\n", {}, "mixes decimal"),
+        ("year,flow_cfs\n" + lines("{y},{q}"), {"units": "m3/s"}, "in ft3/s, not in m3/s"),
+        ("year,flow,units\n2001,5,cfs\n2002,6,m3/s\n", {}, "mixes units"),
+        (CLEAN, {"column": "peak"}, "No single column is called 'peak'"),
+        (CLEAN, {"historical": [1800]}, "no row for the historical year 1800"),
+        (b"PK\x03\x04rest", {}, "workbook"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", {}, "not a text file"),
+    ],
+)
+def test_refusals(read, text, options, cause):
+    with pytest.raises(fk.FloodkitError, match=cause):
+        read(text, **options)
+
+
+def test_a_path_that_is_no_file(tmp_path):
+    for path in (tmp_path, tmp_path / "absent.csv"):
+        with pytest.raises(fk.FloodkitError, match="Cannot read"):
+            fk.read(path)
+
+
+@given(
+    flows=st.lists(st.integers(100, 5_000_000).map(lambda c: c / 100), min_size=5, max_size=30),
+    separator=st.sampled_from([",", ";", "\t", "|", "  "]),
+    decimal=st.sampled_from(".,"),
+    header=st.booleans(),
+)
+def test_a_written_record_reads_back(read, flows, separator, decimal, header):
+    def cell(flow):
+        text = f"{flow:.2f}".replace(".", decimal)
+        return f'"{text}"' if decimal == separator else text
+
+    rows = [f"{1950 + i}{separator}{cell(flow)}" for i, flow in enumerate(flows)]
+    assert read("\n".join([f"year{separator}flow"] * header + rows)).flows.tolist() == flows
+
+
+@settings(max_examples=600)
+@given(
+    text=st.sampled_from(list(DIALECTS.values())),
+    edits=st.lists(
+        st.tuples(st.integers(0, 200), st.integers(0, 90), st.text(',;.\n\t"#-09e ²', max_size=4))
+    ),
+)
+def test_damaged_text_gives_a_record_or_our_error(read, text, edits):
+    for place, length, new in edits:
+        text = text[:place] + new + text[place + length :]
+    try:
+        assert read(text).flows.min() >= 0
+    except fk.FloodkitError as error:
+        assert "river.csv" in str(error)

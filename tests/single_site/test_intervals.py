@@ -1,0 +1,147 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, special, stats
+
+import floodkit as fk
+from floodkit.distributions import FAMILIES
+from floodkit.single_site import coverage
+from floodkit.single_site.estimators import methods_for
+
+PAIRS = [(name, method) for name, family in FAMILIES.items() for method in methods_for(family)]
+
+
+def said(table, words):
+    return any(words in caution for caution in table.cautions)
+
+
+@pytest.mark.parametrize("name", ["glo", "gev", "gno", "gpa", "pe3"])
+@pytest.mark.parametrize("river", ["spey", "annan"])
+def test_fiducial_limits_against_a_root_for_each_set(name, river):
+    x, family = fk.load(river).flows, FAMILIES[name]
+    l1, l2, t3 = stats.lmoment(x, [1, 2, 3])
+    floods = []
+    for u in special.ndtr(np.random.default_rng(1).standard_normal((200, x.size))):
+
+        def gap(shape, u=u):
+            return fk.lmoments(family(0, 1, shape).ppf(u)).t3 - t3
+
+        ends = family.traits.fiducial_shapes
+        if gap(ends[0]) * gap(ends[1]) < 0:
+            shape = optimize.brentq(gap, *ends, xtol=1e-6)
+        else:
+            shape = min(ends, key=lambda end: abs(gap(end)))
+        unit = family(0, 1, shape)
+        drawn = fk.lmoments(unit.ppf(u))
+        floods.append(l1 + l2 * (unit.design_flood(100) - drawn.l1) / drawn.l2)
+    ours = fk.interval(fk.fit(x, name), 100, simulations=200, seed=1).loc[100, ["lower", "upper"]]
+    # A fifth of the 1% by which the limits vary between seeds at the default simulations.
+    assert ours.tolist() == pytest.approx(np.quantile(floods, [0.025, 0.975]), rel=0.002)
+
+
+@pytest.mark.parametrize("family", [fk.GLO, fk.GEV])
+@pytest.mark.parametrize("n", [15, 30, 60])
+@pytest.mark.parametrize("shape", [-0.35, 0.1])
+def test_the_default_interval_covers(family, n, shape):
+    truth = family(100, 25, shape)
+    table = fk.interval(fk.fit(truth.sample((4000, n), seed=n), family), 100)
+    flood = truth.design_flood(100)
+    assert 0.93 <= np.mean((table.lower <= flood) & (flood <= table.upper)) <= 0.97
+
+
+def test_other_levels_and_periods_cover():
+    truth = fk.Gumbel(100, 25)
+    table = fk.interval(fk.fit(truth.sample((4000, 20), seed=20), "gumbel"), [2, 10], level=0.8)
+    for period in (2, 10):
+        rows, flood = table.xs(period, level="return_period"), truth.design_flood(period)
+        assert np.mean(rows.lower > flood) == pytest.approx(0.1, abs=0.02)
+        assert np.mean(rows.upper < flood) == pytest.approx(0.1, abs=0.02)
+
+
+def test_a_batch_is_its_rows():
+    x = fk.GLO(100, 25, -0.2).sample((500, 30))
+    x[1] = 4
+    table = fk.interval(fk.fit(x), [10, 100])
+    assert table.loc[1].isna().all(axis=None)
+    assert said(table, "1 of 500 fits failed")
+    for row in (0, 7, 499):
+        alone = fk.interval(fk.fit(x[row]), [10, 100]).to_numpy()
+        assert table.loc[row].to_numpy() == pytest.approx(alone, rel=0.005)
+
+
+@pytest.mark.parametrize(("name", "method"), PAIRS)
+def test_every_fit_has_a_measured_interval_in_any_units(name, method):
+    x = fk.GEV(100, 30, 0).ppf(fk.plotting_positions(40, "hazen"))
+    table, scaled = (fk.interval(fk.fit(x * k, name, method), [10, 100]) for k in (1, 35.3))
+    assert isinstance(table, pd.DataFrame)
+    assert list(table.columns) == ["estimate", "lower", "upper"]
+    assert ((table.lower < table.estimate) & (table.estimate < table.upper)).all()
+    assert scaled.to_numpy() == pytest.approx(35.3 * table.to_numpy(), rel=1e-6)
+    assert table.method == ("envelope" if name in ("kappa", "wakeby") else "fiducial")
+    assert not said(table, "not been measured")
+
+
+def test_it_repeats_and_states_its_method(eight):
+    first, second = (fk.interval(fk.fit(eight, "gev"), 100) for _ in range(2))
+    assert first.equals(second)
+    assert np.isfinite(first.to_numpy()).all()
+    assert not first.equals(fk.interval(fk.fit(eight, "gev"), 100, seed=2))
+    for shown in (repr(first), first._repr_html_()):
+        assert "95% limits by the fiducial method (10,000 simulations, 0 failed" in shown
+        assert "says little about the shape" in shown
+    assert first.round().attrs["method"] == "fiducial"
+
+
+def test_the_bootstrap_against_a_loop_and_its_caution():
+    fit = fk.fit(fk.load("spey"), "gev")
+    floods = [fk.fit(x, "gev").design_flood(100) for x in fit.distribution.sample((200, 31))]
+    table = fk.interval(fit, 100, method="bootstrap", simulations=200)
+    assert table.iloc[0, 1:].tolist() == pytest.approx(np.quantile(floods, [0.025, 0.975]))
+    assert said(table, "covers less than it claims")
+    assert said(fk.interval(fk.fit(fit.flows, "gno"), 100, method="bootstrap"), "not been measured")
+
+
+def test_failed_refits_are_counted():
+    table = fk.interval(fk.fit(fk.load("spey"), "kappa"), 100)
+    assert said(table, f"{table.attrs['failures']} of 2000 simulated records could not be refitted")
+
+
+def test_a_shortfall_is_cautioned_exactly_where_it_was_measured():
+    lowest = pd.DataFrame(coverage.measurements()).astype({"n": int, "covered": float})
+    lowest = lowest.groupby(["family", "estimator", "interval", "n"])["covered"].min()
+    for (name, method, interval, n), covered in lowest.items():
+        fit = fk.fit(fk.Gumbel(100, 25).sample((2, n)), name, method)
+        assert bool(coverage.cautions(fit, interval)) == (covered < 93)
+
+
+def test_limits_that_make_no_sense_are_cautioned():
+    assert said(fk.interval(fk.fit(fk.load("nueces"), "gumbel"), 1.1), "lower limit is negative")
+    table = fk.interval(fk.fit(fk.load("nueces"), "gumbel", "ml"), 100)
+    assert said(table, "stretched")
+    assert table.lower[100] == table.estimate[100]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"return_period": 1}, "greater than 1"),
+        ({"return_period": np.inf}, "finite"),
+        ({"return_period": []}, "empty"),
+        ({"level": 95}, "For 95%, give 0.95"),
+        ({"simulations": 10}, "40 or more"),
+        ({"method": "guess"}, "Unknown interval method"),
+        ({"seed": -1}, "seed"),
+    ],
+)
+def test_bad_input(eight, options, cause):
+    with pytest.raises(fk.FloodkitError, match=cause):
+        fk.interval(fk.fit(eight), **options)
+
+
+def test_wrong_kinds_of_fit(eight):
+    with pytest.raises(fk.FloodkitError, match="needs a fit"):
+        fk.interval(eight)
+    with pytest.raises(fk.FloodkitError, match="one shape"):
+        fk.interval(fk.fit(eight, "wakeby"), method="fiducial")
+    with pytest.raises(fk.FloodkitError, match="one record at a time"):
+        fk.interval(fk.fit([eight, eight]), method="bootstrap")
