@@ -41,6 +41,8 @@ TRUTHS = {
 BATCHED_RECORDS = 10_000
 #: For the intervals that refit, and so go one record at a time.
 SINGLE_RECORDS = 1_000
+#: A case in which the estimator accepts fewer records than this gives no measurement.
+FEWEST_FITS = 200
 
 
 def limits(truth, estimator, interval, n):
@@ -50,6 +52,8 @@ def limits(truth, estimator, interval, n):
     records = truth.sample((size, n), seed=seed)
     fit = fk.fit(records, truth.name, estimator)
     records = records[np.isfinite(fit.design_flood(100))]
+    if len(records) < FEWEST_FITS:
+        return None
     batches = [records] if interval == "fiducial" else records
     tables = [fk.interval(fit.refit(batch), 100, method=interval) for batch in batches]
     return np.vstack([table[["lower", "upper"]].to_numpy() for table in tables]).T
@@ -57,7 +61,10 @@ def limits(truth, estimator, interval, n):
 
 def measure(case):
     truth, estimator, interval, n = case
-    lower, upper = limits(*case)
+    found = limits(*case)
+    if found is None:
+        return None
+    lower, upper = found
     flood = truth.design_flood(100)
     return {
         "family": truth.name,
@@ -85,7 +92,7 @@ def cases(names):
 
 def main(names):
     with ProcessPoolExecutor() as pool:
-        table = pd.DataFrame(pool.map(measure, cases(names or FAMILIES))).round(1)
+        table = pd.DataFrame(filter(None, pool.map(measure, cases(names or FAMILIES)))).round(1)
     if not names:
         table.to_csv(TABLE, index=False, lineterminator="\n")
     by_length = table.groupby(["interval", "family", "estimator", "n"])["covered"]

@@ -41,6 +41,11 @@ class Finding(Summary):
 
     outcome: Outcome
 
+    @property
+    def label(self) -> str:
+        """The item as the publication names it."""
+        return tables.label(self.outcome.item)
+
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         rows = [
             (key, e[key]) for e in self.outcome.errata for key in ("printed", "right", "reason")

@@ -41,7 +41,8 @@ def _link(outcome: Outcome) -> str:
     return f"[{name}](../notebooks/{outcome.notebook})" if outcome.notebook else name
 
 
-def _markdown(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+def markdown_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """A table in Markdown, from cells that are already Markdown."""
     return "\n".join(f"| {' | '.join(row)} |" for row in [columns, ["---"] * len(columns), *rows])
 
 
@@ -53,9 +54,9 @@ def scorecard_page(outcomes: Sequence[Outcome]) -> str:
             (_link(o), f"`{o.status}`", str(o.cells), _text(o.note))
             for o in scorecard(outcomes, [study])
         )
-        parts += [f"## {title}", _markdown(("Table", "Status", "Cells", "Agreement"), rows)]
+        parts += [f"## {title}", markdown_table(("Table", "Status", "Cells", "Agreement"), rows)]
     meanings = ((f"`{status}`", meaning) for status, meaning in STATUSES.items())
-    return "\n\n".join([*parts, "## The statuses", _markdown(("Status", "Meaning"), meanings)])
+    return "\n\n".join([*parts, "## The statuses", markdown_table(("Status", "Meaning"), meanings)])
 
 
 def errata_page(outcomes: Sequence[Outcome]) -> str:
@@ -72,5 +73,8 @@ def errata_page(outcomes: Sequence[Outcome]) -> str:
             if outcome.study == study
         ]
         if rows:
-            parts += [f"## {title}", _markdown(("Where", "Printed", "Right", "Evidence"), rows)]
+            parts += [
+                f"## {title}",
+                markdown_table(("Where", "Printed", "Right", "Evidence"), rows),
+            ]
     return "\n\n".join(parts)

@@ -30,6 +30,8 @@ def tidy(cell: str) -> str:
     """A cell without its padding, invisible characters and typographic minus signs."""
     if cell.isascii():
         return cell.strip()
+    if re.fullmatch("[０-９．，－／\u3000]+", cell):
+        cell = unicodedata.normalize("NFKC", cell)
     cell = re.sub("[\u200b\u200e\u200f\ufeff]", "", cell).replace("−", "-")
     return re.sub("[\u00a0\u2009\u202f]", " ", cell).strip()
 
@@ -44,6 +46,11 @@ def words(text: str) -> set[str]:
 def is_missing(cell: str) -> bool:
     """Whether a cell is empty, or holds a usual way of writing that it is."""
     return bool(_MISSING.fullmatch(cell))
+
+
+def is_infinite(cell: str) -> bool:
+    """Whether a cell spells out infinity."""
+    return cell.casefold().lstrip("+-") in ("inf", "infinity", "∞")
 
 
 @dataclass(frozen=True)
@@ -154,7 +161,7 @@ def from_serial(cell: str) -> When | None:
 def is_value(cell: str) -> bool:
     """Whether a cell holds a number or a date, rather than a label."""
     if not any(c.isdigit() for c in cell):
-        return False
+        return is_infinite(cell)
     number = parse_number(cell)
     if number is not None and (not number.tail or "/" in number.tail or number.tail == "cfs"):
         return True

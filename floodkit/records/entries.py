@@ -107,6 +107,10 @@ def data_rows(
         if cells.is_value(row[columns.flow]) and cells.is_value(row[columns.when or 0]):
             notes.add("Left out as standing above the table", row)
 
+    for row in table.header[1:]:
+        if columns.when is None and row[columns.flow] and not find_units(row[columns.flow]):
+            notes.add("Taken as part of the heading", row)
+
     width, last = table.width, table.data[-1].number
     sizes = [
         sum(cells.is_value(c) or cells.is_missing(c) for c in r.cells) for r in table.data[:99]
@@ -144,14 +148,23 @@ def data_rows(
     return kept, name
 
 
+def _marks_elsewhere(table: Table) -> set[str]:
+    """Decimal marks that other columns use throughout. A list of codes such as 2,7 is none."""
+    marks = set()
+    for column in range(table.width):
+        if not cells.words(table.name(column)) & vocabulary.FLAGS:
+            found = [cells.parse_number(row[column]) for row in table.data[:200]]
+            each = [cells.certain_marks([n]) for n in found if n and not n.flagged]
+            marks |= {mark for mark in ".," if 2 * each.count({mark}) > len(found)}
+    return marks
+
+
 def _decimal_mark(table: Table, column: int, numbers: list[cells.Number], notes: Notes) -> str:
     certain = cells.certain_marks(numbers)
     doubtful = [n for n in numbers if n.value(".") != n.value(",")]
     if not doubtful:
         return "."
-    if not certain:
-        others = (c for row in table.data[:200] for i, c in enumerate(row.cells) if i != column)
-        certain = cells.certain_marks(n for c in others if (n := cells.parse_number(c)))
+    certain = certain or _marks_elsewhere(table)
     if len(certain) == 1:
         return certain.pop()
     written = {mark for number in doubtful for mark in ".," if mark in number.digits}
@@ -185,7 +198,7 @@ def _flow(row: Row, written: str, decimal: str, notes: Notes) -> float:
         return math.nan
     number = cells.parse_number(written)
     where = f"Row {row.number} has {written[:40]!r} for its flow"
-    if re.fullmatch(r"[-+]?(?:inf|infinity|∞)", written, re.I):
+    if cells.is_infinite(written):
         raise FloodkitError(f"{where}, which is infinite. Correct it.")
     if number is None or (number.tail and not find_units(number.tail)):
         raise FloodkitError(

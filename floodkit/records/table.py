@@ -7,6 +7,7 @@ from itertools import groupby
 from floodkit.errors import FloodkitError
 from floodkit.records.cells import is_missing, is_value, parse_when, words
 from floodkit.records.text import Row
+from floodkit.records.units import find_units
 from floodkit.records.vocabulary import DATE, FLOW, YEAR
 
 
@@ -120,5 +121,6 @@ def _is_damaged_data(row: Row, numeric: list[int], under_header: bool) -> bool:
     if first[:1].isdigit() and (under_header or any(is_value(row[i]) for i in numeric)):
         return len(numeric) == 1 or any(is_value(row[i]) for i in numeric)
     if len(numeric) == 1:
-        return is_missing(first) and bool(words(first))
+        garbled = under_header and any(map(str.isdigit, first)) and not find_units(first)
+        return garbled or (is_missing(first) and bool(words(first)))
     return (under_header or not first) and any(is_value(row[i]) for i in numeric)

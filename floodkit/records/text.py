@@ -115,7 +115,7 @@ def _merit(lines: list[str], separator: str) -> float:
     """Rows that the separator divides into cells, less any in which it leaves figures garbled."""
     merit = 0.0
     for line in lines:
-        cells = _split(line, separator)[0].cells if line else ()
+        cells = [cell for row in _split(line, separator) for cell in row.cells]
         values = sum(map(is_value, cells))
         garbled = any(re.match(r"-?\d", cell) and not is_value(cell) for cell in cells)
         if len(cells) > 1 and values:
@@ -126,6 +126,7 @@ def _merit(lines: list[str], separator: str) -> float:
 
 def split_rows(text: str) -> tuple[list[Row], str | None]:
     """The rows of a text table, and its separator: None for a single column."""
+    text = re.sub(r"(?m)^```\w*$", "", text)
     if declared := re.match(r'"?sep=([^\n"])"?[^\w\n]*\n', text, re.I):
         return _split(text[declared.end() :], declared[1], first_line=2), declared[1]
     lines = [line for line in text.split("\n") if line.strip() and line.lstrip()[0] != "#"]

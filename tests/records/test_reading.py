@@ -42,6 +42,8 @@ def read(tmp_path_factory):
 
 DIALECTS = {
     "clean": CLEAN,
+    "pasted from a chat": f"```csv\n{CLEAN}```\n",
+    "full-width digits": CLEAN.replace("120.5", "１２０．５"),
     "no header": lines("{y},{q}"),
     "old line ends": CLEAN.replace("\n", "\r"),
     "doubled line ends": CLEAN.replace("\n", "\r\r\n"),
@@ -147,6 +149,10 @@ def test_rows_that_are_not_floods_are_named(read, row, words):
     assert words in record.cautions[0] and "row 10" in record.cautions[0]
 
 
+def test_a_word_under_the_heading_of_one_column_is_named(read):
+    assert "row 2 ('ice')" in read("flow\nice\n" + lines("{q}")).cautions[0]
+
+
 def test_zeros_and_estimates_are_kept_and_named(read):
     record = read(CLEAN + "2009,412e\n2010,0\n")
     assert record.flows.tolist() == [*FLOWS, 412, 0]
@@ -182,6 +188,7 @@ def test_thousands_are_told_from_decimals_by_the_other_flows(read):
     assert read("y;q\n2001;950\n2002;1.234\n").flows.tolist() == [950, 1234]
     assert read("y;q\n2001;3\n2002;1,234\n").flows.tolist() == [3, 1.234]
     assert read("y,q\n2001,1.234\n2002,2.345\n").flows.tolist() == [1.234, 2.345]
+    assert read('y,q,stage\n2001,"1,234",1.5\n2002,"2,345",2.5\n').flows.tolist() == [1234, 2345]
     both = 'y,q\n2001,"1,234"\n2002,"2,345"\n'
     assert read(both, decimal=".").flows.tolist() == [1234, 2345]
     assert read(both, decimal=",").flows.tolist() == [1.234, 2.345]
@@ -209,6 +216,10 @@ def test_options_settle_what_is_ambiguous(read):
         (CLEAN + "2009,inf", {}, "Row 10 has 'inf'.*infinite"),
         ("flow\n1\n2\n3\ninf\n", {}, "Row 5 has 'inf'.*infinite"),
         ("flow\n1\n2\n3\n4O\n", {}, "Row 5 has '4O'"),
+        ("inf\n1\n2\n3\n", {}, "Row 1 has 'inf'"),
+        ("flow\nabout 65\n1\n2\n3\n", {}, "Row 2 has 'about 65'"),
+        ("flow\n#DIV/0!\n1\n2\n3\n", {}, "Row 2 has '#DIV/0!'"),
+        ('y,q,codes\n2001,"1,234","2,7"\n2002,"2,345","2,5"\n', {}, "could be 1234 or 1.234"),
         (CLEAN + "2009,1e999", {}, "infinite"),
         (CLEAN + "2009,>500", {}, "Row 10 .* bound"),
         (CLEAN + "2009,-12", {}, "Row 10 .* negative"),

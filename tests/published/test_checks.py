@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+import floodkit as fk
+from floodkit.published import Misprint, check, correction, declare, ledger, scorecard
+
+CELL = (("spey_kinrara", "ML"), "c")
+
+
+@pytest.fixture
+def printed():
+    return fk.published.table("ahmad", "table_2_2").set_index(["series", "method"])
+
+
+@pytest.fixture
+def entered(tmp_path, monkeypatch):
+    monkeypatch.setenv(ledger.VARIABLE, str(ledger.path_for(tmp_path, "03.ipynb")))
+    return lambda: ledger.collect(tmp_path)
+
+
+def test_the_default_tolerance_is_the_printed_rounding(printed):
+    printed.loc[CELL] += 0.0004
+    result = check("ahmad", "table_2_2", printed[::-1])
+    assert (result.status, len(result.cells)) == ("matches", 30)
+    assert "-0.531" in result._repr_html_() and "-0.5306" in result._repr_html_()
+    printed.loc[CELL] += 0.0002
+    with pytest.raises(fk.FloodkitError, match="spey_kinrara, ML, c: printed -0.531"):
+        check("ahmad", "table_2_2", printed)
+
+
+def test_nan_never_agrees(printed):
+    printed.loc[CELL] = np.nan
+    with pytest.raises(fk.FloodkitError, match="recomputed nan"):
+        check("ahmad", "table_2_2", printed, tolerance=9, basis="Any.")
+
+
+def test_tolerances_need_a_basis(printed):
+    with pytest.raises(fk.FloodkitError, match="basis"):
+        check("ahmad", "table_2_2", printed, tolerance=0.1)
+    with pytest.raises(fk.FloodkitError, match="finite"):
+        check("ahmad", "table_2_2", printed, tolerance=np.nan, basis="Any.")
+    by_cell = {"tolerance": printed.abs() / 50, "basis": "Two per cent.", "simulated": True}
+    assert check("ahmad", "table_2_2", printed * 1.01, **by_cell).status == "simulated"
+    with pytest.raises(fk.FloodkitError, match="does not reproduce"):
+        check("ahmad", "table_2_2", printed * 1.03, **by_cell)
+
+
+def test_cells_cannot_be_left_out_or_made_up(printed):
+    with pytest.raises(fk.FloodkitError, match="10 printed cells are not recomputed"):
+        check("ahmad", "table_2_2", printed[["a", "b"]])
+    assert check("ahmad", "table_2_2", printed[:5], unchecked="No Kelvin.").outcome.cells == 15
+    with pytest.raises(fk.FloodkitError, match="no single row or column d"):
+        check("ahmad", "table_2_2", printed.assign(d=1))
+
+
+def test_a_misprint_must_be_wrong_and_its_correction_right(printed, entered):
+    slip = [Misprint(*CELL, right=-0.631, reason="A <slip>.")]
+    with pytest.raises(fk.FloodkitError, match="agrees with the print"):
+        check("ahmad", "table_2_2", printed, misprints=slip)
+    printed.loc[CELL] = -0.7
+    with pytest.raises(fk.FloodkitError, match="declared -0.631, recomputed -0.7"):
+        check("ahmad", "table_2_2", printed, misprints=slip)
+    assert entered() == []
+    printed.loc[CELL] = -0.631
+    assert check("ahmad", "table_2_2", printed, misprints=slip).status == "erratum"
+    assert r"| -0.531 | -0.631 | A \<slip\>. |" in scorecard.errata_page(entered())
+
+
+@pytest.mark.parametrize(("as_printed", "as_corrected"), [(5, 5), (4, 4), (4, np.nan)])
+def test_a_correction_must_be_borne_out(as_printed, as_corrected):
+    forms = {"printed": ("x", as_printed), "right": ("y", as_corrected)}
+    with pytest.raises(fk.FloodkitError, match="not borne out"):
+        correction("ahmad", "equation_1", **forms, target=5, tolerance=0.1, reason="")
+
+
+def test_the_scorecard_lists_what_nothing_checked(printed, entered):
+    check("ahmad", "table_2_2", printed)
+    rows = {row.item: row for row in scorecard.scorecard(entered(), ["ahmad"])}
+    assert rows["table_2_1"].status == "not_reproduced"
+    assert (rows["table_2_2"].cells, rows["table_2_2"].notebook) == (30, "03.ipynb")
+    declare("ahmad", "table_2_2", "other_data", "Again.")
+    with pytest.raises(fk.FloodkitError, match="checked twice"):
+        scorecard.scorecard(entered(), ["ahmad"])
+
+
+def test_agreement_cannot_be_declared():
+    with pytest.raises(fk.FloodkitError, match="earned"):
+        declare("ahmad", "table_2_2", "matches", "Trust us.")
