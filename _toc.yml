@@ -6,10 +6,21 @@ parts:
       - file: notebooks/01_floods_and_risk
       - file: notebooks/02_distributions_and_lmoments
       - file: notebooks/03_fitting_the_glo
+      - file: notebooks/04_rivals
+      - file: notebooks/05_invariant_positions
+      - file: notebooks/07_anderson_darling
+  - caption: Many rivers
+    chapters:
+      - file: notebooks/11_standardisation
+      - file: notebooks/12_clustering
   - caption: The publications
     chapters:
       - file: book/scorecard
       - file: book/errata
+      - file: book/ahmads_stations
+      - file: notebooks/appendix_invariant_positions
+      - file: notebooks/appendix_anderson_darling
+      - file: notebooks/appendix_clustering
   - caption: Manual
     chapters:
       - file: book/reading_files

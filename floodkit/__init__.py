@@ -4,11 +4,13 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from floodkit._progress import progress
 from floodkit.distributions import (
     GEV,
     GLO,
     GNO,
     GPA,
+    TCEV,
     Distribution,
     Gumbel,
     Kappa,
@@ -19,12 +21,23 @@ from floodkit.distributions import (
     Wakeby,
 )
 from floodkit.errors import FloodkitError
-from floodkit.records import HistoricalFloods, Record, load, read, rivers
+from floodkit.records import HistoricalFloods, Record, load, read, read_many, rivers
+from floodkit.regional.clustering import Clusters, Discriminant, cluster, discriminate
+from floodkit.regional.growth import GrowthCurve, growth_curve, jackknife
+from floodkit.regional.network import simulated_region
+from floodkit.regional.region import Region
+from floodkit.regional.sites import fit_sites
+from floodkit.regional.standardisation import pool, standardise
+from floodkit.single_site.comparison import compare
+from floodkit.single_site.edf import edf_statistic
 from floodkit.single_site.fitting import Fit, fit
+from floodkit.single_site.goodness import GoodnessOfFit, combine_p_values, goodness_of_fit
 from floodkit.single_site.intervals import interval
+from floodkit.single_site.order_statistics import expected_order_statistics, position_constants
 from floodkit.single_site.positions import plotting_positions
 from floodkit.single_site.risk import design_life_risk, return_period_for_risk
 from floodkit.single_site.statistics import lmoments, moments, pwms
+from floodkit.single_site.tail_formulas import TailFormula
 
 if TYPE_CHECKING:
     from floodkit import explorers, plots, published
@@ -32,13 +45,17 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Clusters",
+    "Discriminant",
+    "Distribution",
+    "Fit",
+    "FloodkitError",
     "GEV",
     "GLO",
     "GNO",
     "GPA",
-    "Distribution",
-    "Fit",
-    "FloodkitError",
+    "GoodnessOfFit",
+    "GrowthCurve",
     "Gumbel",
     "HistoricalFloods",
     "Kappa",
@@ -47,21 +64,40 @@ __all__ = [
     "Moments",
     "Pearson3",
     "Record",
+    "Region",
+    "TCEV",
+    "TailFormula",
     "Wakeby",
+    "cluster",
+    "combine_p_values",
+    "compare",
     "design_life_risk",
+    "discriminate",
+    "edf_statistic",
+    "expected_order_statistics",
     "explorers",
     "fit",
+    "fit_sites",
+    "goodness_of_fit",
+    "growth_curve",
     "interval",
+    "jackknife",
     "lmoments",
     "load",
     "moments",
     "plots",
     "plotting_positions",
+    "pool",
+    "position_constants",
+    "progress",
     "published",
     "pwms",
     "read",
+    "read_many",
     "return_period_for_risk",
     "rivers",
+    "simulated_region",
+    "standardise",
 ]
 
 

@@ -80,7 +80,9 @@ def fit(
     distribution: Annotated[
         str, typer.Option("--distribution", "-d", help=", ".join(FAMILIES))
     ] = "glo",
-    method: Annotated[str, typer.Option("--method", "-m", help=", ".join(ESTIMATORS))] = "lmoments",
+    method: Annotated[
+        str | None, typer.Option("--method", "-m", help=", ".join(ESTIMATORS))
+    ] = None,
     return_period: Annotated[
         list[float] | None,
         typer.Option("--return-period", "-T", help="In years. Repeat it for several."),

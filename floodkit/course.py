@@ -6,9 +6,9 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from floodkit.errors import FloodkitError
 
@@ -71,50 +71,54 @@ def build_book(folder: Path) -> Path:
                 copy(root() / part, source / part)
         start = "from jupyter_book.cli.main import main; main()"
         command = [sys.executable, "-c", start, "build", ".", "-W", "--keep-going"]
-        run = subprocess.run(
+        build = subprocess.run(
             command,
             cwd=source,
-            env={**os.environ, "PYTHONUTF8": "1"},
+            env={**_usual(), "PYTHONUTF8": "1"},
             capture_output=True,
             encoding="utf-8",
             errors="replace",
         )
-        if run.returncode:
+        if build.returncode:
             reports = [path.read_text("utf-8") for path in source.rglob("*.err.log")]
-            log = _plain("\n".join([run.stderr.split("Traceback")[0] or run.stderr, *reports]))
+            log = _plain("\n".join([build.stderr.split("Traceback")[0] or build.stderr, *reports]))
             raise FloodkitError(f"The book did not build.\n{log[-6000:]}")
         shutil.copytree(source / "_build" / "html", folder, dirs_exist_ok=True)
     return folder / "index.html"
+
+
+def _usual() -> dict[str, str]:
+    """The environment, less the variables that would change what a notebook does."""
+    return {name: value for name, value in os.environ.items() if not name.startswith("FLOODKIT_")}
 
 
 def _plain(text: str) -> str:
     return re.sub(r"\x1b\[[\d;]*m", "", text).strip()
 
 
-def run_checks(notebook: Path, ledgers: Path) -> None:
-    """Run a notebook in a fresh kernel, with its checks written to a folder of ledgers."""
-    import nbformat
+def run(notebook: Any, name: str, environment: Mapping[str, str], folder: Path) -> None:
+    """Run a loaded notebook in a fresh kernel, and fill in its outputs."""
     from nbclient import NotebookClient
     from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 
-    from floodkit.published import ledger
-
-    client = NotebookClient(nbformat.read(notebook, as_version=4), timeout=_CELL_TIMEOUT)
+    client = NotebookClient(notebook, timeout=_CELL_TIMEOUT)
     # With no folders to search, the kernel is this Python's and not one of the user's others.
     client.km = client.create_kernel_manager()
     client.km.kernel_spec_manager.kernel_dirs = []
-    environment = {**os.environ, ledger.VARIABLE: str(ledger.path_for(ledgers, notebook.name))}
-    environment.pop("FLOODKIT_STATIC", None)
     try:
-        client.execute(env=environment, cwd=str(ledgers), stderr=subprocess.DEVNULL)
+        client.execute(
+            env=dict(environment), cwd=str(folder), stderr=subprocess.DEVNULL, cleanup_kc=True
+        )
     except CellExecutionError as error:
-        raise FloodkitError(f"{notebook.name} failed. {error.ename}: {error.evalue}") from None
+        raise FloodkitError(f"{name} failed. {error.ename}: {error.evalue}") from None
     except (CellTimeoutError, DeadKernelError) as error:
-        raise FloodkitError(f"{notebook.name} did not finish. {_plain(str(error))}") from None
+        raise FloodkitError(f"{name} did not finish. {_plain(str(error))}") from None
 
 
 def reproduce(study: str | None, announce: Callable[[str], None]) -> list["Outcome"]:
     """Run the notebooks that check a study, or any study, and return the scorecard."""
+    import nbformat
+
     from floodkit.published import ledger, scorecard, tables
 
     studies = list(tables.STUDIES) if study is None else [tables.study_named(study)]
@@ -124,5 +128,6 @@ def reproduce(study: str | None, announce: Callable[[str], None]) -> list["Outco
             text = notebook.read_text(encoding="utf-8")
             if any(f'\\"{name}\\"' in text for name in studies):
                 announce(f"Running {notebook.name}")
-                run_checks(notebook, Path(scratch))
+                kept = {ledger.VARIABLE: str(ledger.path_for(Path(scratch), notebook.name))}
+                run(nbformat.reads(text, 4), notebook.name, {**_usual(), **kept}, Path(scratch))
         return scorecard.scorecard(ledger.collect(Path(scratch)), studies)

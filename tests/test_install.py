@@ -36,11 +36,19 @@ def test_an_install_from_git_fits_and_reproduces(root, install):
     }
 
 
-def test_a_changed_printed_cell_fails_its_chapter(install, wheel):
+@pytest.mark.parametrize(
+    ("chapter", "item", "old", "new", "where"),
+    [
+        ("03", "table_2_2", "124.9", "125.9", "spey_kinrara, OLS, a: printed 125.9"),
+        ("05", "table_3_3", "-0.5125", "-0.5126", "20, gamma: printed -0.5126"),
+        ("11", "table_5_3", "-0.2252", "-0.3252", "1, mean, k_mean: printed -0.3252"),
+    ],
+)
+def test_a_changed_printed_cell_fails_its_chapter(install, wheel, chapter, item, old, new, where):
     installed = install(wheel)
-    keep_only(installed, "03")
-    table = installed.site / "floodkit/published/ahmad/table_2_2.csv"
-    table.write_text(table.read_text().replace("124.9", "125.9"))
+    keep_only(installed, chapter)
+    table = installed.site / f"floodkit/published/ahmad/{item}.csv"
+    table.write_text(table.read_text().replace(old, new))
     run = installed.run("reproduce")
     assert run.returncode == 1 and "Traceback" not in run.stderr
-    assert "spey_kinrara, OLS, a: printed 125.9" in run.stderr
+    assert where in run.stderr

@@ -10,6 +10,7 @@ from floodkit.distributions.kappa import Kappa
 from floodkit.distributions.log_pearson3 import LogPearson3
 from floodkit.distributions.pearson3 import Pearson3
 from floodkit.distributions.summaries import LMoments, Moments
+from floodkit.distributions.tcev import TCEV
 from floodkit.distributions.wakeby import Wakeby
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "GLO",
     "GNO",
     "GPA",
+    "TCEV",
     "Distribution",
     "Gumbel",
     "Kappa",

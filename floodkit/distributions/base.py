@@ -29,6 +29,8 @@ class Traits:
     moment_shapes: tuple[float, float] | None = None
     #: Shapes outside which the likelihood has no maximum worth the name.
     likelihood_shapes: tuple[float, float] | None = None
+    #: Whether the family can be fitted by L-moments.
+    matches_lmoments: bool = True
     #: Whether the likelihood rises with the location right up to the smallest value.
     starts_at_minimum: bool = False
     #: Whether custom has the method of moments use the skewness adjusted for record length.
@@ -285,7 +287,7 @@ class Distribution:
 
     @classmethod
     def _shapes_from_ratios(cls, t3: Floats, t4: Floats) -> tuple[Floats, ...]:
-        raise NotImplementedError
+        raise FloodkitError(f"The {cls.label} is not fitted by L-moments. Use method 'ml'.")
 
     @classmethod
     def _match_lmoments(

@@ -1,15 +1,16 @@
 """The generalised extreme value distribution."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import scipy
 
-from floodkit._inputs import Floats, Numbers
+from floodkit._inputs import Floats, Numbers, as_floats
 from floodkit.distributions.base import Traits
 from floodkit.distributions.bent import BentFamily
 from floodkit.distributions.special import bend
-from floodkit.distributions.summaries import LEGENDRE
+from floodkit.distributions.summaries import LEGENDRE, LMoments
 
 _LOG2, _LOG3 = np.log(2), np.log(3)
 
@@ -23,6 +24,11 @@ def ratios_from_maxima(gains: Floats) -> tuple[Floats, ...]:
     """l2, t3, t4 and t5, from how far the expected maximum of 2..5 values exceeds the mean."""
     l2, *higher = np.moveaxis((gains / np.arange(2, 6)) @ LEGENDRE[1:, 1:].T, -1, 0)
     return l2, *(value / l2 for value in higher)
+
+
+def _approximate_shape(t3: Numbers) -> Floats:
+    z = 2 / (3 + t3) - _LOG2 / _LOG3
+    return 7.8590 * z + 2.9554 * z * z
 
 
 class ExtremeValueFamily(BentFamily):
@@ -77,14 +83,29 @@ class GEV(ExtremeValueFamily):
     )
 
     @classmethod
+    def from_lmoments(cls, lmoments: LMoments, *, approximate: bool = False) -> Self:
+        """The GEV with these L-moments.
+
+        With `approximate`, the shape is from Hosking's quadratic, as in most printed tables. That
+        is within 0.001 of the exact root for shapes from -0.5 to 0.5.
+        """
+        exact = super().from_lmoments(lmoments)
+        if not approximate:
+            return exact
+        shape = _approximate_shape(as_floats(lmoments.t3, "t3")) + 0 * exact.shape
+        with np.errstate(all="ignore"):
+            mean, l2 = cls._unchecked(0.0, 1.0, shape)._mean_and_l2()
+        scale = np.asarray(lmoments.l2) / l2
+        return cls(np.asarray(lmoments.l1) - scale * mean, scale, shape)
+
+    @classmethod
     def _shapes_from_ratios(cls, t3: Floats, t4: Floats) -> tuple[Floats, ...]:
         # log(1 + t3) is nearly straight in the shape, with a slope close to -0.6 throughout, so
         # secant steps from Hosking's approximation reach the exact root in a few rounds.
         def gap(k: Floats) -> Floats:
             return np.log(2 * bend(_LOG3 - _LOG2, k) / bend(_LOG2, k) / (1 + t3)) - k * _LOG2
 
-        z = 2 / (3 + t3) - _LOG2 / _LOG3
-        shape = 7.8590 * z + 2.9554 * z * z
+        shape = _approximate_shape(t3)
         miss, slope = gap(shape), np.full_like(t3, -0.55)
         for _ in range(20):
             moving = np.abs(miss) > 1e-14

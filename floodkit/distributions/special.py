@@ -75,13 +75,15 @@ def solve(function: Callable[..., Floats], low: Numbers, high: Numbers, *args: N
     return np.where(found.success, found.x, np.nan)
 
 
-def _half_rule() -> tuple[Floats, Floats]:
-    step = 1 / 32
+def half_rule(step: float) -> tuple[Floats, Floats]:
+    """Nodes and weights of the tanh-sinh rule, for probabilities from 0 to 1/2.
+
+    It reaches 1e-270, and is used on each tail in turn so that the upper one never has to be
+    written as 1 minus something.
+    """
     t = np.arange(step / 2, 6, step)
     tail = 1 / (1 + np.exp(np.pi * np.sinh(t)))
     return tail, step * np.pi * np.cosh(t) * tail * (1 - tail)
 
 
-#: The tanh-sinh rule for probabilities from 0 to 1/2. It reaches 1e-270, and is used on each
-#: tail in turn so that the upper one never has to be written as 1 minus something.
-TAIL_NODES, TAIL_WEIGHTS = _half_rule()
+TAIL_NODES, TAIL_WEIGHTS = half_rule(1 / 32)

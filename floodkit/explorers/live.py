@@ -36,7 +36,7 @@ def box(
         )
         for control in controls.values()
     ]
-    image = ipywidgets.Image(format="png", tooltip=alt, layout={"width": "98%"})
+    image = ipywidgets.Image(format="png", layout={"width": "98%"})
     readout = ipywidgets.HTML()
 
     def redraw(change: Any = None) -> None:
@@ -56,6 +56,8 @@ def box(
         each.observe(redraw, names="index")
     redraw()
     question = ipywidgets.HTML(_paragraph(predict, "Predict."))
-    caption = ipywidgets.HTML(_paragraph(notice, "Notice."))
+    # The image widget has no alt text, and a tooltip breaks it, so screen readers get this.
+    unseen = '<span style="position:absolute;width:1px;height:1px;overflow:hidden">'
+    caption = ipywidgets.HTML(f"{unseen}{escape(alt)}</span>{_paragraph(notice, 'Notice.')}")
     column = [question, *inputs, image, readout, caption]
     return ipywidgets.VBox(column, layout={"max_width": "720px"})

@@ -1,20 +1,27 @@
 """Figures. Each function draws on `ax`, or on new axes if none is given, and returns the axes."""
 
-from floodkit.plots.diagnostics import density, pp, qq, ratio_diagram
+from floodkit.plots.diagnostics import density, edf, null_distribution, pp, qq, ratio_diagram
 from floodkit.plots.frequency import curve, frequency_curve, observations, return_period_axis
+from floodkit.plots.regions import dendrogram, growth_curves, site_map, site_scatter
 from floodkit.plots.series import time_series
 from floodkit.plots.style import COLOURS, new_axes
 
 __all__ = [
     "COLOURS",
     "curve",
+    "dendrogram",
     "density",
+    "edf",
     "frequency_curve",
+    "growth_curves",
     "new_axes",
+    "null_distribution",
     "observations",
     "pp",
     "qq",
     "ratio_diagram",
     "return_period_axis",
+    "site_map",
+    "site_scatter",
     "time_series",
 ]

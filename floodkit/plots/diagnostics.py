@@ -10,19 +10,21 @@ from matplotlib.axes import Axes
 from floodkit._display import typeset
 from floodkit._inputs import Floats
 from floodkit.distributions import FAMILIES, LMoments
-from floodkit.plots.frequency import one_fit
 from floodkit.plots.style import COLOURS, POINTS, flow_label, given_or_new, line_style, literal
 from floodkit.records import Record
-from floodkit.single_site.fitting import Fit
+from floodkit.single_site.edf import named_test
+from floodkit.single_site.fitting import Fit, one_fit
+from floodkit.single_site.goodness import GoodnessOfFit
 from floodkit.single_site.positions import Positions, resolve
 from floodkit.single_site.statistics import lmoments
 
 _MOST_LABELS = 12
+_LABEL: dict[str, Any] = {"fontsize": 9, "bbox": {"fc": "w", "ec": "none", "pad": 0, "alpha": 0.8}}
 
 
 def density(fit: Fit, *, bins: int | str = "auto", ax: Axes | None = None) -> Axes:
     """The fitted density over a histogram of the floods."""
-    fit, ax = one_fit(fit), given_or_new(ax)
+    fit, ax = one_fit(fit, "This figure"), given_or_new(ax)
     heights, *_ = ax.hist(
         fit.flows, bins=bins, density=True, color="#D0D0D0", edgecolor="white", label="Observed"
     )
@@ -47,7 +49,7 @@ def _against_diagonal(x: Floats, y: Floats, ax: Axes | None) -> Axes:
 
 def qq(fit: Fit, *, positions: Positions = "gringorten", ax: Axes | None = None) -> Axes:
     """Observed floods against fitted quantiles. It shows the fit in the tails."""
-    p = resolve(positions, one_fit(fit).n, interior=True)
+    p = resolve(positions, one_fit(fit, "This figure").n, interior=True)
     ax = _against_diagonal(fit.distribution.ppf(p), np.sort(fit.flows), ax)
     ax.set_xlabel(flow_label(fit.units, "Fitted quantile"))
     ax.set_ylabel(flow_label(fit.units, "Observed flow"))
@@ -56,7 +58,7 @@ def qq(fit: Fit, *, positions: Positions = "gringorten", ax: Axes | None = None)
 
 def pp(fit: Fit, *, positions: Positions = "gringorten", ax: Axes | None = None) -> Axes:
     """Plotting positions against fitted probabilities. It shows the fit in the middle."""
-    p = resolve(positions, one_fit(fit).n)
+    p = resolve(positions, one_fit(fit, "This figure").n)
     ax = _against_diagonal(fit.distribution.cdf(np.sort(fit.flows)), p, ax)
     ax.set_xlabel("Fitted probability")
     ax.set_ylabel("Plotting position")
@@ -106,11 +108,36 @@ def ratio_diagram(data: Any = None, *, ax: Axes | None = None) -> Axes:
         ax.plot(t3[-1], t4[-1], **{**POINTS, **crowd})
         if label and len(named) <= _MOST_LABELS and t3[-1].size == 1:
             place = (t3[-1][0], t4[-1][0])
-            ax.annotate(literal(label), place, (5, 4), textcoords="offset points", fontsize=9)
+            ax.annotate(literal(label), place, (5, 4), textcoords="offset points", **_LABEL)
     for values, set_limits in ((t3, ax.set_xlim), (t4, ax.set_ylim)):
         every = np.concatenate(values)
         set_limits(np.nanmin(every) - 0.05, np.nanmax(every) + 0.08)
     ax.set_xlabel("L-skewness")
     ax.set_ylabel("L-kurtosis")
     ax.legend(frameon=False, loc="upper left", fontsize=9)
+    return ax
+
+
+def edf(fit: Fit, *, ax: Axes | None = None) -> Axes:
+    """The steps of the empirical distribution function, and the fitted distribution function."""
+    fit, ax = one_fit(fit, "This figure"), given_or_new(ax)
+    margin = 0.1 * np.ptp(fit.flows)
+    x = np.linspace(fit.flows.min() - margin, fit.flows.max() + margin, 400)
+    ax.ecdf(fit.flows, color=COLOURS["ink"], linestyle="-", linewidth=1, label="Observed")
+    ax.plot(x, fit.distribution.cdf(x), label=fit.description, **line_style(0))
+    ax.set(xlabel=flow_label(fit.units), ylabel="Non-exceedance probability", ylim=(0, 1.02))
+    ax.legend(frameon=False, loc="lower right", fontsize=9)
+    return ax
+
+
+def null_distribution(test: GoodnessOfFit, *, ax: Axes | None = None) -> Axes:
+    """The statistics of a test's simulated records, with their 5% point and the record's own."""
+    ax, critical = given_or_new(ax), test.critical_value(0.05)
+    top = 1.15 * max(test.statistic, np.quantile(test.null, 0.99))
+    weights = np.full(test.null.size, 100 / test.null.size)
+    ax.hist(test.null, np.linspace(0, top, 60).tolist(), weights=weights, color="#C4C4C4")
+    ax.axvline(critical, label="5% point", **{**line_style(0), "linestyle": "--"})
+    ax.axvline(test.statistic, label="The record", **{**line_style(1), "linestyle": "-"})
+    ax.set(xlabel=named_test(test.test).symbol, ylabel="Simulated records (%)", xlim=(0, top))
+    ax.legend(fontsize=9, loc="upper center")
     return ax

@@ -13,7 +13,7 @@ from floodkit.distributions import Distribution
 from floodkit.errors import FloodkitError
 from floodkit.plots.style import POINTS, flow_label, given_or_new, literal, set_title
 from floodkit.records import Record
-from floodkit.single_site.fitting import Fit
+from floodkit.single_site.fitting import Fit, one_fit
 from floodkit.single_site.intervals import interval
 from floodkit.single_site.positions import Positions, resolve
 from floodkit.single_site.samples import as_sample
@@ -62,13 +62,6 @@ def _periods(ax: Axes, count: int) -> Floats:
     forward, back = _VARIATES["logistic"]
     left, right = map(forward, ax.get_xlim())
     return back(np.linspace(left, right, count))
-
-
-def one_fit(fit: Any) -> Fit:
-    """A fit of a single record, or an error."""
-    if not isinstance(fit, Fit) or fit.distribution.batch_shape:
-        raise FloodkitError("This figure takes the fit of one record, as fk.fit(record) gives.")
-    return fit
 
 
 def curve(model: Fit | Distribution, *, ax: Axes | None = None, **style: Any) -> Axes:
@@ -127,9 +120,10 @@ def frequency_curve(
         The longest return period shown.
     """
     if isinstance(fit, Mapping):
-        fits = [(label, one_fit(each)) for label, each in fit.items()]
+        fits = [(label, one_fit(each, "This figure")) for label, each in fit.items()]
     else:
-        fits = [(one_fit(f).description, f) for f in (fit if isinstance(fit, Sequence) else [fit])]
+        given = fit if isinstance(fit, Sequence) else [fit]
+        fits = [(one_fit(each, "This figure").description, each) for each in given]
     if not fits or any(not np.array_equal(f.flows, fits[0][1].flows) for _, f in fits):
         raise FloodkitError("Give one or more fits of the same record. For others, use curve.")
     first = fits[0][1]

@@ -19,7 +19,10 @@ Tolerance: TypeAlias = float | Mapping[str, float] | pd.DataFrame
 
 @dataclass(frozen=True)
 class Misprint:
-    """A printed cell that is wrong: its row and column, its right value, and why."""
+    """A printed cell that is wrong: its row and column, its right value, and why.
+
+    A right value of NaN says that the quantity does not exist.
+    """
 
     row: Hashable
     column: str
@@ -123,6 +126,8 @@ def check(
     simulated: bool = False,
     misprints: Sequence[Misprint] = (),
     unchecked: str = "",
+    other_data: bool = False,
+    faulty: Finding | None = None,
 ) -> Comparison:
     """Compare a recomputed table with the print, and raise if any cell disagrees.
 
@@ -143,6 +148,10 @@ def check(
         Each must disagree with the print, and agree with its right value.
     unchecked : str
         Why some printed cells are not recomputed. It is required if any is not.
+    other_data : bool
+        Whether the analysis behind the unchecked cells is run on other data instead.
+    faulty : result of `correction`
+        A wrong formula that the print was made with, and that the recomputation had to copy.
     """
     study = tables.study_named(study)
     text = _printed_like(study, item, recomputed)
@@ -154,8 +163,8 @@ def check(
         for column in (c for c in text.columns if c in recomputed and text.at[row, c]):
             printed, ours = text.at[row, column], float(recomputed.at[row, column])
             places = -int(Decimal(printed).as_tuple().exponent)
-            # The extra part in a billion is for a value that falls exactly on a half.
-            allowed = _allowed(tolerance, row, column, 0.5 * 10.0**-places * (1 + 1e-9))
+            # The extra part in a billion is for a gap that falls exactly on the limit.
+            allowed = _allowed(tolerance, row, column, 0.5 * 10.0**-places) * (1 + 1e-9)
             where, gap = f"{_row_name(row)}, {column}", abs(ours - float(printed))
             misprint = declared.pop((row, column), None)
             if misprint is None and not gap <= allowed:
@@ -163,15 +172,15 @@ def check(
             elif misprint is not None:
                 if gap <= allowed:
                     faults.append(f"{where} is declared a misprint, but agrees with the print")
-                if not abs(ours - misprint.right) <= allowed:
+                if not np.isclose(ours, misprint.right, rtol=0, atol=allowed, equal_nan=True):
                     faults.append(f"{where}: declared {misprint.right:g}, recomputed {ours:.6g}")
-                right = f"{misprint.right:.{places}f}"
+                right = "none" if np.isnan(ours) else f"{misprint.right:.{places}f}"
                 errata.append(
                     {"where": where, "printed": printed, "right": right, "reason": misprint.reason}
                 )
             rows.append((row, column, float(printed), ours, gap, allowed, misprint is not None))
             shown[row, column, "printed"] = printed + ("*" if misprint else "")
-            shown[row, column, "ours"] = f"{ours:.{places + (places > 0)}f}"
+            shown[row, column, "ours"] = f"{ours:.{places + (places > 0)}f}".replace("nan", "none")
 
     faults += [f"the declared misprint at {cell} is not among those compared" for cell in declared]
     left = int((text != "").sum().sum()) - len(rows)
@@ -183,7 +192,10 @@ def check(
     names = ["row", "column", "printed", "recomputed", "gap", "tolerance", "misprint"]
     cells = pd.DataFrame(rows, columns=names)
     note = "Each rounds to the printed digits." if tolerance is None else _gaps(cells, basis)
-    status = "erratum" if errata else "simulated" if simulated else "matches"
+    if faulty is not None:
+        note = f"Reproduced only by repeating a fault: see {faulty.label} in the errata. {note}"
+    earned = {"erratum": errata or faulty, "other_data": other_data, "simulated": simulated}
+    status = next((name for name, applies in earned.items() if applies), "matches")
     outcome = Outcome(study, item, status, len(cells), f"{note} {unchecked}".strip(), errata)
     ledger.enter(outcome)
     return Comparison(outcome, cells, _side_by_side(shown, text.index.names))
@@ -204,6 +216,15 @@ def _side_by_side(shown: dict[tuple, str], keys: Sequence[Hashable]) -> pd.DataF
     rows, columns = (list(dict.fromkeys(key[axis] for key in shown)) for axis in (0, 1))
     sides = ("printed", "ours")
     tuples = [row if isinstance(row, tuple) else (row,) for row in rows]
+    if len(rows) > 18 and len(keys) == 2:
+        # A long table is folded, with its second key across the page.
+        cells = {(*row, column, side): text for (row, column, side), text in shown.items()}
+        down = list(dict.fromkeys((a, c, side) for a, _, c, side in cells))
+        down.sort(key=lambda key: columns.index(key[1]))
+        across = pd.Index(list(dict.fromkeys(row[1] for row in rows)), name=keys[1])
+        body = [[cells.get((a, b, c, side), "") for b in across] for a, c, side in down]
+        index = pd.MultiIndex.from_tuples([(c, a, side) for a, c, side in down])
+        return pd.DataFrame(body, index.set_names([None, keys[0], None]), across)
     if len(columns) > 4:
         index = pd.MultiIndex.from_tuples([(*row, side) for row in tuples for side in sides])
         body = [[shown.get((r, c, side), "") for c in columns] for r in rows for side in sides]

@@ -26,7 +26,7 @@ def in_order(item: str) -> list[str]:
 def items(study: str) -> list[str]:
     """The names of a study's printed tables."""
     return sorted(
-        (path.stem for path in (_FOLDER / study_named(study)).glob("*.csv")), key=in_order
+        (path.stem for path in (_FOLDER / study_named(study)).glob("table_*.csv")), key=in_order
     )
 
 
@@ -36,8 +36,8 @@ def label(item: str) -> str:
 
 
 def _path(study: str, item: str) -> Path:
-    name = lookup(item, {name: name for name in items(study)}, f"table of {study}")
-    return _FOLDER / study_named(study) / f"{name}.csv"
+    paths = sorted((_FOLDER / study_named(study)).glob("*.csv"), key=lambda p: in_order(p.stem))
+    return lookup(item, {path.stem: path for path in paths}, f"table of {study}")
 
 
 def table(study: str, item: str) -> pd.DataFrame:

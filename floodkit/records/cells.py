@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from statistics import median
 
 _MISSING = re.compile(
@@ -36,11 +37,12 @@ def tidy(cell: str) -> str:
     return re.sub("[\u00a0\u2009\u202f]", " ", cell).strip()
 
 
-def words(text: str) -> set[str]:
+@lru_cache(maxsize=2**16)
+def words(text: str) -> frozenset[str]:
     """The words of a heading, in lower case and without accents."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
     bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return set(re.findall(r"[^\W\d_]+", bare.casefold()))
+    return frozenset(re.findall(r"[^\W\d_]+", bare.casefold()))
 
 
 def is_missing(cell: str) -> bool:
@@ -77,6 +79,7 @@ class Number:
         return float(f"{self.sign}0{re.sub(group, '', whole)}.{fraction}0{self.power}")
 
 
+@lru_cache(maxsize=2**16)
 def parse_number(cell: str) -> Number | None:
     """The number in a cell, or None if it holds anything else."""
     match = _NUMBER.fullmatch(cell)
@@ -129,6 +132,7 @@ def _dated(year: str, day_first: int, month_first: int) -> When | None:
     return When(now - (now - int(year)) % 100, (day_first, month_first), century_assumed=True)
 
 
+@lru_cache(maxsize=2**16)
 def parse_when(cell: str) -> When | None:
     """The year or date in a cell. A water year such as 1987/88 is named for its start."""
     text = _CLOCK.sub("", cell).rstrip("*")
@@ -158,6 +162,7 @@ def from_serial(cell: str) -> When | None:
     return When(day.year, (day.month, day.month))
 
 
+@lru_cache(maxsize=2**16)
 def is_value(cell: str) -> bool:
     """Whether a cell holds a number or a date, rather than a label."""
     if not any(c.isdigit() for c in cell):

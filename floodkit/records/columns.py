@@ -90,7 +90,7 @@ def _chosen_column(table: Table, column: str | int) -> int:
     )
 
 
-def _flow_column(table: Table, columns: list[int]) -> int:
+def _flow_choices(table: Table, columns: list[int]) -> list[int]:
     def ruled_out(i: int) -> bool:
         heading = table.heading(i)
         if find_units(heading):
@@ -116,6 +116,10 @@ def _flow_column(table: Table, columns: list[int]) -> int:
     else:
         choices = [i for i in possible if is_numeric(i) and not _is_counter(table.cells(i))]
         choices = [i for i in choices if len(set(table.cells(i))) > 1] or choices
+    return choices
+
+
+def _only(table: Table, choices: list[int]) -> int:
     if len(choices) == 1:
         return choices[0]
     labels = listed(_label(table, i) for i in choices or range(table.width))
@@ -130,8 +134,13 @@ def _flow_column(table: Table, columns: list[int]) -> int:
     )
 
 
-def find_columns(table: Table, column: str | int | None, station: str | None) -> Columns:
-    """Give each column its part, by its name or else by what it holds."""
+def find_columns(
+    table: Table, column: str | int | None, station: str | None, wide: bool = False
+) -> list[Columns]:
+    """Give each column its part, by its name or else by what it holds.
+
+    There is one answer, unless `wide` allows a table with a column of flows for each station.
+    """
     flow = None if column is None else _chosen_column(table, column)
     free = [i for i in range(table.width) if i != flow]
     when = _when_column(table, free)
@@ -152,21 +161,18 @@ def find_columns(table: Table, column: str | int | None, station: str | None) ->
         flow = _chosen_column(table, station)
     elif station is not None and not stations:
         raise FloodkitError("It has no column of stations. Leave station= (--station) out.")
-    if flow is None:
-        flow = _flow_column(table, [i for i in free if i not in stations])
-    free = [i for i in free if i != flow]
+    flows = [flow] if flow is not None else _flow_choices(table, sorted({*free} - {*stations}))
+    if not (wide and flows and not stations and all(map(table.name, flows))):
+        flows = [_only(table, flows)]
+    free = [i for i in free if i not in flows]
 
     def fits(i: int) -> tuple[bool, int]:
         cells = {station_key(cell) for cell in table.cells(i)}
         return station is not None and station_key(station) in cells, len(cells)
 
-    return Columns(
-        flow=flow,
-        when=when,
-        station=max(stations, key=fits, default=None),
-        units=next(iter(called(vocabulary.UNITS)), None),
-        flags=tuple(i for i in called(vocabulary.FLAGS) if i not in stations),
-    )
+    named, units = max(stations, key=fits, default=None), next(iter(called(vocabulary.UNITS)), None)
+    flags = tuple(i for i in called(vocabulary.FLAGS) if i not in stations)
+    return [Columns(flow, when, named, units, flags) for flow in flows]
 
 
 def station_key(name: str) -> str:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from floodkit._display import listed
 from floodkit.errors import FloodkitError
@@ -43,25 +43,22 @@ class Notes:
         return [f"{what}: {listed(rows, 20)}." for what, rows in self._rows.items()]
 
 
-def _station_rows(table: Table, column: int, station: str | None) -> tuple[list[Row], str]:
-    groups: dict[str, list[Row]] = defaultdict(list)
+def by_station(table: Table, column: int) -> dict[str, Table]:
+    """The table of each station, by the name that it is first given."""
     names: dict[str, str] = {}
+    bodies: dict[str, list[Row]] = defaultdict(list)
     data = {row.number for row in table.data}
-    key = station_key(next(iter(table.cells(column)), ""))
+    name = next(iter(table.cells(column)), "")
     for row in table.body:
         # A name written once stands for the rows below it.
-        if row[column] and row.number in data and not _is_summary(row, None):
-            key = station_key(row[column])
-            names.setdefault(key, row[column])
-        groups[key].append(row)
-    if station is None and len(names) <= 1:
-        return table.body, next(iter(names.values()), "")
-    if station is None or station_key(station) not in names:
-        problem = "holds several stations" if station is None else f"has no station {station!r}"
-        raise FloodkitError(
-            f"It {problem}. Choose from {listed(names.values())} with station= (--station)."
-        )
-    return groups[station_key(station)], names[station_key(station)]
+        if row[column] and row.number in data and not _is_summary(row, cells.When(0)):
+            name = names.setdefault(station_key(row[column]), row[column])
+        bodies[name].append(row)
+    return {
+        name: replace(table, body=body, data=own)
+        for name, body in bodies.items()
+        if (own := [row for row in body if row.number in data])
+    }
 
 
 def _is_summary(row: Row, when: When | None) -> bool:
@@ -96,13 +93,8 @@ def _check_width(table: Table, row: Row, usual: int, width: int) -> None:
         )
 
 
-def data_rows(
-    table: Table, columns: Columns, station: str | None, notes: Notes
-) -> tuple[list[tuple[Row, When | None]], str]:
-    """The rows that should each hold a year's flow, and the name of their station."""
-    rows, name = table.body, ""
-    if columns.station is not None:
-        rows, name = _station_rows(table, columns.station, station)
+def data_rows(table: Table, columns: Columns, notes: Notes) -> list[tuple[Row, When | None]]:
+    """The rows that should each hold a year's flow."""
     for row in table.titles:
         if cells.is_value(row[columns.flow]) and cells.is_value(row[columns.when or 0]):
             notes.add("Left out as standing above the table", row)
@@ -117,7 +109,7 @@ def data_rows(
     ]
     usual = max(set(sizes), key=sizes.count)
     kept: list[tuple[Row, When | None]] = []
-    for row in rows:
+    for row in table.body:
         when = None if columns.when is None else _when(table, columns.when, row)
         flow, label = row[columns.flow], "" if columns.when is None else row[columns.when]
         # With no years to go by, one word straight under the flows is a bad flow and not a note.
@@ -145,7 +137,7 @@ def data_rows(
                 f"Row {row.number} ({row.text}) has a flow, but {label!r} is not a year or a "
                 "date. Correct it or remove the row."
             )
-    return kept, name
+    return kept
 
 
 def _marks_elsewhere(table: Table) -> set[str]:
@@ -159,7 +151,9 @@ def _marks_elsewhere(table: Table) -> set[str]:
     return marks
 
 
-def _decimal_mark(table: Table, column: int, numbers: list[cells.Number], notes: Notes) -> str:
+def decimal_mark(table: Table, column: int, notes: Notes) -> str:
+    """The decimal mark of a column of flows, or an error if nothing in the table settles it."""
+    numbers = [n for row in table.data if (n := cells.parse_number(row[column]))]
     certain = cells.certain_marks(numbers)
     doubtful = [n for n in numbers if n.value(".") != n.value(",")]
     if not doubtful:
@@ -227,16 +221,9 @@ def _flow(row: Row, written: str, decimal: str, notes: Notes) -> float:
 
 
 def read_entries(
-    table: Table,
-    column: int,
-    rows: list[tuple[Row, When | None]],
-    decimal: str | None,
-    notes: Notes,
+    column: int, rows: list[tuple[Row, When | None]], decimal: str, notes: Notes
 ) -> list[Entry]:
     """The flow in each row, with codes for a missing value made NaN."""
-    if decimal is None:
-        numbers = [n for row, _ in rows if (n := cells.parse_number(row[column]))]
-        decimal = _decimal_mark(table, column, numbers, notes)
     flows = [_flow(row, row[column], decimal, notes) for row, _ in rows]
     # A run of nines is a code only where no real flow of the record comes near it.
     nines = [bool(re.fullmatch(r"999+(?:\.9+)?", f"{flow:.10g}")) for flow in flows]

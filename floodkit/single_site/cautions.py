@@ -39,8 +39,8 @@ def on_record(sample: Sample) -> Iterator[str]:
         )
 
 
-def on_distribution(sample: Sample, distribution: Distribution) -> Iterator[str]:
-    """Cautions about one fitted distribution."""
+def on_support(sample: Sample, distribution: Distribution) -> Iterator[str]:
+    """A caution for each end of the fitted range that has floods beyond it."""
     low, high = distribution.support
     # Rounding can put a bound that was fitted to the extreme value a hair beyond it.
     slack = 1e-12 * np.ptp(sample.values)
@@ -60,6 +60,11 @@ def on_distribution(sample: Sample, distribution: Distribution) -> Iterator[str]
                 f"bound of {figures(bound, 4)}. The fit calls impossible what has happened, so "
                 f"its {effect}. Try another distribution or method."
             )
+
+
+def on_distribution(sample: Sample, distribution: Distribution) -> Iterator[str]:
+    """Cautions about one fitted distribution."""
+    yield from on_support(sample, distribution)
     if not np.isfinite(distribution.moments().mean):
         yield (
             "The fitted tail is so heavy that the distribution has no mean. Its rare floods are "

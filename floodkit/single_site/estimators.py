@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from floodkit._inputs import Floats, lookup
-from floodkit.distributions import GLO, Distribution, LMoments, Moments
-from floodkit.single_site import least_squares, likelihood
+from floodkit.distributions import GEV, GLO, TCEV, Distribution, LMoments, Moments
+from floodkit.single_site import least_squares, likelihood, two_component
 from floodkit.single_site.positions import plotting_positions
 from floodkit.single_site.statistics import sorted_lmoments, sorted_moments
 
@@ -20,6 +20,7 @@ class Settings:
 
     positions: Floats | None
     adjusted_skew: bool
+    approximate: bool
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,10 @@ def _stacked(distribution: Distribution) -> Floats:
 
 
 def _by_lmoments(family: Family, ordered: Floats, settings: Settings) -> Floats:
-    return _stacked(family.from_lmoments(LMoments(*sorted_lmoments(ordered, settings.positions))))
+    lmoments = LMoments(*sorted_lmoments(ordered, settings.positions))
+    if settings.approximate:
+        return _stacked(GEV.from_lmoments(lmoments, approximate=True))
+    return _stacked(family.from_lmoments(lmoments))
 
 
 def _no_lmoment_fit(family: Family, ordered: Floats, settings: Settings) -> str:
@@ -59,7 +63,18 @@ def _no_moment_fit(family: Family, ordered: Floats, settings: Settings) -> str:
     return f"a skewness of {skew:.4g} is beyond the family's reach. Use L-moments"
 
 
+def _by_likelihood(family: Family, ordered: Floats, settings: Settings) -> Floats:
+    return (
+        two_component.maximise(ordered) if family is TCEV else likelihood.maximise(family, ordered)
+    )
+
+
 def _no_maximum(family: Family, ordered: Floats, settings: Settings) -> str:
+    if family is TCEV:
+        return (
+            "the likelihood has no maximum with two distinct components. The record shows no "
+            "second kind of flood, or is too short to. Use the Gumbel or a three-parameter family"
+        )
     return (
         "the likelihood has no maximum. The search did not converge, because the likelihood "
         "keeps rising as the fitted bound closes on the most extreme flood. This is common in "
@@ -88,10 +103,10 @@ ESTIMATORS = {
         Estimator(
             "lmoments",
             "L-moments",
-            lambda family: True,
+            lambda family: family.traits.matches_lmoments,
             _by_lmoments,
             _no_lmoment_fit,
-            options=("positions",),
+            options=("positions", "approximate"),
             aliases=("pwm",),
         ),
         Estimator(
@@ -105,8 +120,8 @@ ESTIMATORS = {
         Estimator(
             "ml",
             "maximum likelihood",
-            lambda family: family.traits.likelihood_shapes is not None,
-            lambda family, ordered, settings: likelihood.maximise(family, ordered),
+            lambda family: family.traits.likelihood_shapes is not None or family is TCEV,
+            _by_likelihood,
             _no_maximum,
             aliases=("mle",),
         ),

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from floodkit._display import Summary, figures, listed, with_units
 from floodkit._inputs import Floats, Numbers, read_only, return_periods
-from floodkit.distributions import Distribution, family_named
+from floodkit.distributions import GEV, Distribution, family_named
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
 from floodkit.single_site import cautions
@@ -79,11 +79,13 @@ class Fit(Summary):
         words = f"{self.distribution.label} by {ESTIMATORS[self.method].title}"
         if self.distribution.traits.of_logs:
             words += " of the logarithms"
-        if "positions" in self._options:
-            words += f" ({describe(self._options['positions'])})"
-        if "skew" in self._options:
-            words += f" ({self._options['skew']} skewness)"
-        return words
+        phrases: dict = {
+            "positions": describe,
+            "skew": "{} skewness".format,
+            "approximate": lambda _: "approximate shape",
+        }
+        options = ", ".join(phrases[name](value) for name, value in self._options.items())
+        return f"{words} ({options})" if options else words
 
     def design_flood(self, return_period: ArrayLike) -> Numbers:
         """The flood of each return period; for a batch, one row for each sample."""
@@ -142,10 +144,11 @@ class Fit(Summary):
 def fit(
     data: Record | ArrayLike,
     distribution: str | Family = "glo",
-    method: str = "lmoments",
+    method: str | None = None,
     *,
     positions: Positions | None = None,
     skew: str | None = None,
+    approximate: bool = False,
 ) -> Fit:
     """Fit a distribution to annual maxima.
 
@@ -154,16 +157,19 @@ def fit(
     data : Record or array_like
         Five or more values. An array of more axes is a batch, with a sample along the last.
     distribution : str
-        "glo", "gev", "gumbel", "gno" (or "ln3"), "pe3", "lp3", "gpa", "kappa" or "wakeby".
+        "glo", "gev", "gumbel", "gno" (or "ln3"), "pe3", "lp3", "gpa", "kappa", "wakeby" or "tcev".
         "lp3" is fitted to the base-10 logarithms, so it refuses a zero.
     method : str
-        "lmoments" for any family. "moments" and "ml" (maximum likelihood) for those of two or
-        three parameters. "ols" and "gls" (least squares) for the GLO.
+        "lmoments", the default. "moments" and "ml" (maximum likelihood) for families of two or
+        three parameters. "ols" and "gls" (least squares) for the GLO. The TCEV has "ml" alone,
+        which is its default.
     positions : str or array_like
         A plotting position. L-moments are unbiased without one; least squares uses "weibull".
     skew : {"plain", "adjusted"}
         The sample skewness for the method of moments; see `moments`. By default it is adjusted
         for "pe3" and "lp3", as in Bulletin 17C, and plain for the others, as in Ahmad's thesis.
+    approximate : bool
+        For the GEV by L-moments, take the shape from Hosking's quadratic, not the exact root.
 
     Returns
     -------
@@ -176,8 +182,9 @@ def fit(
     >>> round(fit([120, 150, 160, 180, 210, 240, 300, 520], "gev").design_flood(100))
     936
     """
-    family, estimator = family_named(distribution), estimator_named(method)
-    given = {"positions": positions, "skew": skew}
+    family = family_named(distribution)
+    estimator = estimator_named(methods_for(family)[0] if method is None else method)
+    given = {"positions": positions, "skew": skew, "approximate": approximate or None}
     options = {key: value for key, value in given.items() if value is not None}
     _check_choice(family, estimator, options)
     sample = as_sample(data, SHORTEST_RECORD, "a fit")
@@ -190,6 +197,7 @@ def fit(
     settings = Settings(
         None if positions is None else resolve(positions, sample.n, interior=interior),
         base.traits.adjusted_skew if skew is None else is_adjusted(skew),
+        bool(approximate),
     )
     parts = []
     with np.errstate(all="ignore"):
@@ -208,12 +216,21 @@ def fit(
     return Fit(fitted, estimator.name, sample, options)
 
 
+def one_fit(given: object, what: str) -> Fit:
+    """The fit of a single record, or an error that says what needs one."""
+    if not isinstance(given, Fit) or given.distribution.batch_shape:
+        raise FloodkitError(f"{what} takes the fit of one record, as fk.fit(record) gives.")
+    return given
+
+
 def _check_choice(family: Family, estimator: Estimator, options: dict) -> None:
     if estimator.name not in methods_for(family):
         raise FloodkitError(
             f"The {family.label} distribution cannot be fitted by {estimator.title}. "
             f"Its methods are: {', '.join(methods_for(family))}."
         )
+    if "approximate" in options and family is not GEV:
+        raise FloodkitError("approximate= is for the shape of the GEV alone. Omit it.")
     for option in options:
         if option not in estimator.options:
             raise FloodkitError(f"{option}= has no part in a fit by {estimator.title}. Omit it.")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from floodkit import _inputs
-from floodkit._display import listed
+from floodkit._display import listed, typeset
 from floodkit._inputs import DEFAULT_SEED, Floats, Numbers
 from floodkit.distributions import GEV, GLO, GPA
 from floodkit.errors import FloodkitError
@@ -19,7 +19,7 @@ from floodkit.single_site.simulation import over_refits
 from floodkit.single_site.statistics import sorted_lmoments
 
 if TYPE_CHECKING:
-    from floodkit.single_site.interval_table import IntervalTable
+    from floodkit._tables import ResultTable
 
 STANDARD_PERIODS = (2, 5, 10, 25, 50, 100, 200)
 
@@ -127,7 +127,7 @@ def interval(
     method: str | None = None,
     simulations: int | None = None,
     seed: int = DEFAULT_SEED,
-) -> "IntervalTable":
+) -> "ResultTable":
     """Design floods with confidence limits.
 
     The limits allow for the shortness of the record. They take the family as right, the flows as
@@ -144,7 +144,7 @@ def interval(
     method : {"fiducial", "envelope", "bootstrap"}
         "fiducial" is the default for families of two or three parameters. Its limits come from
         the record's L-moments, whichever estimator gave the estimate. "envelope", the default
-        for the kappa and the Wakeby, takes the outermost of the bootstrap limits and the fiducial
+        for the others, takes the outermost of the bootstrap limits and the fiducial
         limits of the GLO, the GEV and the GPA. "bootstrap" is the parametric percentile bootstrap,
         whose upper limit is too low.
     simulations : int
@@ -160,7 +160,7 @@ def interval(
     """
     import pandas as pd
 
-    from floodkit.single_site.interval_table import IntervalTable
+    from floodkit._tables import ResultTable
 
     if not isinstance(fit, Fit):
         raise FloodkitError(
@@ -193,19 +193,20 @@ def interval(
     else:
         cautions += _on_limits(fit, periods, estimate[0], limits.values[:, 0])
     columns = {"estimate": estimate.ravel(), "lower": lower.ravel(), "upper": upper.ravel()}
-    table = IntervalTable(columns, index=index)
-    table.attrs = {
-        "fit": fit.description,
-        "n": fit.n,
-        "units": fit.units,
-        "method": method,
-        "level": level,
-        "simulations": simulations,
-        "failures": limits.failures,
-        "seed": seed,
-        "cautions": tuple(cautions),
-    }
-    return table
+    units = f" Flows in {typeset(fit.units)}." if fit.units else ""
+    return ResultTable(columns, index=index).noted(
+        f"{fit.description}, from {fit.n} years.{units} {100 * level:g}% limits by the {method} "
+        f"method ({simulations:,} simulations, {limits.failures} failed, seed {seed}).",
+        cautions,
+        fit=fit.description,
+        n=fit.n,
+        units=fit.units,
+        method=method,
+        level=level,
+        simulations=simulations,
+        failures=limits.failures,
+        seed=seed,
+    )
 
 
 def _on_limits(fit: Fit, periods: Floats, estimate: Floats, limits: Floats) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from floodkit._inputs import Floats
 from floodkit.distributions.special import bend, solve
-from floodkit.single_site.statistics import sorted_lmoments
+from floodkit.single_site.statistics import standardised
 
 #: No shape beyond this is tried.
 WIDEST_SHAPE = 3.0
@@ -39,8 +39,7 @@ def _regress(x: Floats, u: Floats, shape: Floats, generalised: bool) -> tuple[Fl
 
 def fit_glo(ordered: Floats, u: Floats, generalised: bool) -> Floats:
     """Location, scale and shape along the first axis, for ascending rows at positions u."""
-    l1, l2, t3 = sorted_lmoments(ordered)[:3]
-    x = (ordered - l1[:, None]) / l2[:, None]
+    x, l1, l2, t3 = standardised(ordered)
 
     def step(shape: Floats, rows: Floats) -> Floats:
         return _regress(x[rows.astype(int)], u, shape, generalised)[2]

@@ -5,18 +5,36 @@ moves on to an observation, where the density is infinite. What is wanted is a l
 from there, so a search that runs to the family's limit of shape has failed and gives NaN.
 """
 
+from typing import Protocol
+
 import numpy as np
 
 from floodkit._inputs import Floats
 from floodkit.distributions import Distribution, LMoments
 from floodkit.single_site.samples import chunks
-from floodkit.single_site.statistics import sorted_lmoments
+from floodkit.single_site.statistics import standardised
 
 _LONGEST_STEP = 0.3
 _MOST_STEPS = 120
 _EDGE = 0.999
 #: Twice the rise in log likelihood that another step promises, below which a search has ended.
 _CONVERGED = 1e-9
+
+
+class Surface(Protocol):
+    """A log likelihood for each row, as a function of a point in a space of parameters."""
+
+    #: The coordinates that the search may change.
+    free: Floats
+
+    def height(self, x: Floats, point: Floats) -> Floats:
+        """The log likelihood."""
+
+    def slopes(self, x: Floats, point: Floats) -> tuple[Floats, Floats]:
+        """The gradient, and minus the Hessian, in the free coordinates."""
+
+    def inside(self, point: Floats) -> Floats:
+        """Whether a regular maximum could be at each point."""
 
 
 class _Surface:
@@ -34,8 +52,10 @@ class _Surface:
         values = (location, np.exp(log_scale), shape)[: self.count]
         return self.family._unchecked(*values)._logpdf(x).sum(axis=-1)
 
+    def inside(self, point: Floats) -> Floats:
+        return (point[:, 2] > self.lowest) & (point[:, 2] < self.highest)
+
     def slopes(self, x: Floats, point: Floats) -> tuple[Floats, Floats]:
-        """The gradient, and minus the Hessian, in the free parameters."""
         scale = np.exp(point[:, 1])
         z = (x - point[:, :1]) / scale[:, None]
         g_z, g_k, g_zz, g_zk, g_kk = self.family._log_density_slopes(z, point[:, 2:])
@@ -81,7 +101,8 @@ def _newton_steps(gradient: Floats, curvature: Floats) -> tuple[Floats, Floats]:
     return step, concave
 
 
-def _climb(surface: _Surface, x: Floats, point: Floats, longest: float) -> Floats:
+def climb(surface: Surface, x: Floats, point: Floats, longest: float) -> Floats:
+    """The maximum reached from each point by steps of at most `longest`; NaN if none is."""
     found = np.full_like(point, np.nan)
     rows, height = np.arange(len(x)), surface.height(x, point)
     for _ in range(_MOST_STEPS):
@@ -104,7 +125,7 @@ def _climb(surface: _Surface, x: Floats, point: Floats, longest: float) -> Float
             higher = trial_height > height[trying]
             taken, trying = trying[higher], trying[~higher]
             point[taken], height[taken], moved[taken] = trial[higher], trial_height[higher], True
-        going = moved & (point[:, 2] > surface.lowest) & (point[:, 2] < surface.highest)
+        going = moved & surface.inside(point)
         rows, x, point, height = rows[going], x[going], point[going], height[going]
     return found
 
@@ -112,17 +133,15 @@ def _climb(surface: _Surface, x: Floats, point: Floats, longest: float) -> Float
 def maximise(family: type[Distribution], ordered: Floats) -> Floats:
     """The parameters, along the first axis, at a regular maximum for each ascending row."""
     surface = _Surface(family)
-    l1, l2, t3 = sorted_lmoments(ordered)[:3]
-    # Standardising makes the search, and so the answer, the same in any units.
-    x = (ordered - l1[:, None]) / l2[:, None]
+    x, l1, l2, t3 = standardised(ordered)
     found = np.full((len(x), 3), np.nan)
     for part in chunks(len(x), x.shape[1], size=2**15):
-        found[part] = _climb(surface, x[part], surface.start(x[part], t3[part]), _LONGEST_STEP)
+        found[part] = climb(surface, x[part], surface.start(x[part], t3[part]), _LONGEST_STEP)
     # A shallow maximum near the limit can be stepped over, so failures get a slower second try.
     again = np.flatnonzero(np.isnan(found[:, 0]) & np.isfinite(t3))
     if again.size:
         start = surface.start(x[again], t3[again] / 2)
-        found[again] = _climb(surface, x[again], start, _LONGEST_STEP / 6)
+        found[again] = climb(surface, x[again], start, _LONGEST_STEP / 6)
     location = l1 + l2 * found[:, 0]
     if family.traits.starts_at_minimum:
         location = np.where(np.isnan(location), np.nan, ordered[:, 0])

@@ -56,7 +56,8 @@ def plotting_positions(n: int, formula: str = "gringorten", *, skew: float | Non
     formula : str
         One of the form ``(i - a) / (n + b)``: "weibull", "adamowski", "chegodayev" (or "benard"),
         "beard", "tukey", "blom", "cunnane", "gringorten", "hazen", "california", or "hosking",
-        which is ``(i - 0.35) / n``. Or one of In-na's, "in_na_pe3" and "in_na_gev".
+        which is ``(i - 0.35) / n``. Or Ahmad's "invariant", with which a shape fitted by PWMs does
+        not depend on the datum. Or one of In-na's, "in_na_pe3" and "in_na_gev".
     skew : float
         The coefficient of skewness, for In-na's formulas alone.
 
@@ -66,10 +67,14 @@ def plotting_positions(n: int, formula: str = "gringorten", *, skew: float | Non
     array([0.2, 0.4, 0.6, 0.8])
     """
     ranks = np.arange(1.0, count(n, "n") + 1)
-    name = lookup(formula, {key: key for key in (*CLASSIC, *SKEWED)}, "plotting position")
-    if name in CLASSIC:
+    name = lookup(
+        formula, {key: key for key in (*CLASSIC, "invariant", *SKEWED)}, "plotting position"
+    )
+    if name not in SKEWED:
         if skew is not None:
             raise FloodkitError(f"The {name} position does not depend on the skew. Leave it out.")
+        if name == "invariant":
+            return (ranks - (n + 1) / 2) / np.sqrt(max(n * n - 1, 1)) + 0.5
         a, b = CLASSIC[name]
         return (ranks - a) / (n + b)
     if skew is None:

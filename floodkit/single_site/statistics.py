@@ -49,6 +49,15 @@ def sorted_lmoments(ordered: Floats, positions: Floats | None = None) -> Floats:
     return values
 
 
+def standardised(ordered: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Ascending rows with mean 0 and L-scale 1, then their l1, l2 and t3.
+
+    A search that works on these gives the same answer in any units.
+    """
+    l1, l2, t3 = sorted_lmoments(ordered)[:3]
+    return (ordered - l1[:, None]) / l2[:, None], l1, l2, t3
+
+
 def sorted_moments(ordered: Floats, adjusted: bool) -> Floats:
     """The mean, standard deviation and skewness along the first axis, for ascending rows."""
     n = ordered.shape[-1]
@@ -91,7 +100,7 @@ def lmoments(data: Record | ArrayLike, *, positions: Positions | None = None) ->
     --------
     >>> result = lmoments([120, 150, 160, 180, 210, 240, 300, 520])
     >>> round(result.l1, 1), round(result.l2, 1), round(result.t3, 3)
-    (235.0, 65.7, 0.466)
+    (235.0, 68.2, 0.466)
     """
     sample = as_sample(data, 3, "L-skewness")
     p = None if positions is None else resolve(positions, sample.n)

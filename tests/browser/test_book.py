@@ -36,7 +36,10 @@ def server(book):
 
 def test_the_scorecard_and_errata_come_from_the_notebooks(book):
     scorecard = (book / "book/scorecard.html").read_text(encoding="utf-8")
-    assert "No notebook checks it" not in scorecard
+    assert scorecard.count("not_reproduced") == 1  # in the key to the statuses
+    last_of_chapter = {2: 7, 3: 9, 4: 6, 5: 7, 6: 13}
+    for chapter, last in last_of_chapter.items():
+        assert all(f">Table {chapter}.{i}<" in scorecard for i in range(1, last + 1))
     for study in tables.STUDIES:
         for item in tables.items(study):
             assert f">{tables.label(item)}<" in scorecard

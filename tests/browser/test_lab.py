@@ -61,7 +61,7 @@ def test_a_slider_moves_the_curve_and_the_table_is_reproduced(lab, page):
     page.wait_for_function("jupyterapp.shell.currentWidget?.title.label.startsWith('03')")
     page.wait_for_function(KERNEL_IDLE)
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-    chapter = page.locator(".jp-NotebookPanel:not(.lm-mod-hidden)")
+    chapter = page.locator(".jp-NotebookPanel").last
     expect(chapter.locator(".floodkit-answer")).to_have_count(4, timeout=120_000)
     expect(chapter.get_by_text("Ahmad, Table 2.2: matches")).to_be_visible()
 

@@ -21,6 +21,8 @@ MEMBERS = [
     fk.Pearson3(100, 30, -0.009),
     *(fk.LogPearson3(2, 0.2, skew) for skew in (-1, 0, 1e-6, 0.6)),
     *(fk.Kappa(100, 30, k, h) for k in (-0.2, 0, 1e-8, 0.2) for h in (-0.8, 0, 1e-9, 0.6)),
+    fk.TCEV(100, 25, 0, 80),
+    fk.TCEV(100, 25, 110, 30),
     fk.Wakeby(10, 200, 5, 20, 0.2),
     fk.Wakeby(10, 200, 5, 20, 0),
     fk.Wakeby(10, -10, 2, 20, -0.3),
@@ -160,6 +162,20 @@ def test_kappa_matching_inverts(shape, h):
 @pytest.mark.parametrize(("h", "family"), [(-1, fk.GLO), (0, fk.GEV), (1, fk.GPA)])
 def test_kappa_holds_three_families(h, family):
     assert fk.Kappa(9, 2, -0.2, h).ppf(P) == pytest.approx(family(9, 2, -0.2).ppf(P))
+
+
+def test_the_tcev_is_a_product_of_gumbels():
+    x = np.array([40, 100, 300, 900])
+    product = stats.gumbel_r(100, 25).cdf(x) * stats.gumbel_r(0, 80).cdf(x)
+    assert fk.TCEV(100, 25, 0, 80).cdf(x) == pytest.approx(product, rel=1e-12)
+
+
+@pytest.mark.parametrize("shape", [-0.5, -0.2, 0, 0.3, 0.5])
+def test_hoskings_approximate_gev(shape):
+    exact = fk.GEV(100, 30, shape).lmoments()
+    near = fk.GEV.from_lmoments(exact, approximate=True)
+    assert near.shape == pytest.approx(shape, abs=0.001)
+    assert (near.lmoments().l1, near.lmoments().l2) == pytest.approx((exact.l1, exact.l2))
 
 
 def test_the_sign_of_the_shape():

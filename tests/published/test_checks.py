@@ -83,6 +83,17 @@ def test_the_scorecard_lists_what_nothing_checked(printed, entered):
         scorecard.scorecard(entered(), ["ahmad"])
 
 
+def test_a_value_that_does_not_exist_and_a_repeated_fault(printed):
+    nothing = [Misprint(*CELL, right=np.nan, reason="There is no root.")]
+    with pytest.raises(fk.FloodkitError, match="declared nan"):
+        check("ahmad", "table_2_2", printed + 0, misprints=nothing)
+    forms = {"printed": ("x", 4), "right": ("y", 5), "target": 5, "tolerance": 0.1, "reason": ""}
+    fault = correction("ahmad", "equation_1", **forms)
+    assert check("ahmad", "table_2_2", printed, faulty=fault).status == "erratum"
+    printed.loc[CELL] = np.nan
+    assert "right none" in repr(check("ahmad", "table_2_2", printed, misprints=nothing))
+
+
 def test_agreement_cannot_be_declared():
     with pytest.raises(fk.FloodkitError, match="earned"):
         declare("ahmad", "table_2_2", "matches", "Trust us.")

@@ -39,7 +39,8 @@ def test_known_fits_of_a_short_record(eight):
 @every_pair
 @pytest.mark.parametrize("factor", [35.3, 1e-6, 1e9])
 def test_units_change_nothing_else(name, method, factor):
-    x = fk.GEV(100, 30, 0).ppf(fk.plotting_positions(40, "hazen"))
+    parent = fk.TCEV(100, 25, 0, 80) if name == "tcev" else fk.GEV(100, 30, 0)
+    x = parent.ppf(fk.plotting_positions(40, "hazen"))
     floods = fk.fit(x, name, method).design_flood([2, 100])
     scaled = fk.fit(factor * x, name, method).design_flood([2, 100])
     assert scaled / factor == pytest.approx(floods, rel=1e-8)
@@ -66,6 +67,7 @@ def test_a_batch_is_its_rows(name, method):
 @every_pair
 def test_a_long_record_gives_back_the_truth(name, method):
     shapes = {"gumbel": (), "pe3": (0.8,), "kappa": (-0.1, 0.3), "wakeby": (3, 10, 0.1)}
+    shapes["tcev"] = (0, 80)
     truth = FAMILIES[name](100, 30, *shapes.get(name, (-0.1,)))
     truth = fk.LogPearson3(2, 0.2, 0.3) if name == "lp3" else truth
     x = truth.ppf(fk.plotting_positions(20_000, "hazen"))
@@ -74,7 +76,8 @@ def test_a_long_record_gives_back_the_truth(name, method):
 
 @pytest.mark.parametrize("name", BY_LIKELIHOOD)
 def test_nelder_mead_cannot_raise_the_likelihood(name):
-    for x in fk.GEV(100, 25, -0.05).sample((4, 60)):
+    tcev = fk.TCEV(100, 15, 60, 80).sample((4, 200))
+    for x in tcev if name == "tcev" else fk.GEV(100, 25, -0.05).sample((4, 60)):
         fit = fk.fit(x, name, "ml")
 
         def cost(values, x=x):
@@ -104,6 +107,23 @@ def test_analytic_derivatives(family, shape):
     with np.errstate(all="ignore"):
         analytic = family._log_density_slopes(z, np.array(shape))
     assert np.array(analytic) == pytest.approx(np.array(numerical), abs=1e-5)
+
+
+def test_the_tcev_is_no_worse_than_a_search_from_the_truth():
+    truth = (100, 15, 60, 80)
+    for x in fk.TCEV(*truth).sample((10, 150)):
+        best = optimize.minimize(
+            lambda values, x=x: -fk.TCEV(*values).logpdf(x).sum(), truth, method="Nelder-Mead"
+        )
+        assert fk.fit(x, "tcev").log_likelihood >= -best.fun - 1e-7
+
+
+@pytest.mark.parametrize("name", ["gev", "glo"])
+def test_the_invariant_position_ignores_the_datum(name):
+    x = fk.load("annan").flows
+    for positions, moves in (("invariant", False), (None, False), ("hosking", True)):
+        a, b = (fk.fit(x + c, name, positions=positions).distribution.shape for c in (0, 1000))
+        assert (abs(a - b) > 1e-9) == moves
 
 
 def test_gumbel_likelihood_agrees_with_scipy(eight):
@@ -208,6 +228,8 @@ def test_a_fit_keeps_its_own_copy(eight):
         ([1, 2, 3, 4, 9], {"distribution": "gev", "method": "gls"}, "Its methods are"),
         ([1, 2, 3, 4, 9], {"method": "ml", "positions": "hazen"}, "no part"),
         ([1, 2, 3, 4, 9], {"method": "ols", "positions": "california"}, "reach 0 or 1"),
+        ([1, 2, 3, 4, 9], {"approximate": True}, "GEV alone"),
+        ([1, 2, 3, 4, 5], {"distribution": "tcev"}, "two distinct components"),
         ([1, 0, 3, 4, 9], {"distribution": "lp3"}, "value 2 is zero"),
         ([10, 48, 49, 50, 51, 52, 53, 120], {"distribution": "kappa"}, "0.90 lies above the GLO"),
     ],

@@ -9,6 +9,7 @@ from floodkit.single_site import coverage
 from floodkit.single_site.estimators import methods_for
 
 PAIRS = [(name, method) for name, family in FAMILIES.items() for method in methods_for(family)]
+PAIRS.remove(("tcev", "ml"))
 
 
 def said(table, words):
@@ -79,6 +80,12 @@ def test_every_fit_has_a_measured_interval_in_any_units(name, method):
     assert scaled.to_numpy() == pytest.approx(35.3 * table.to_numpy(), rel=1e-6)
     assert table.method == ("envelope" if name in ("kappa", "wakeby") else "fiducial")
     assert not said(table, "not been measured")
+
+
+def test_the_tcev_has_an_interval_that_says_it_is_unmeasured():
+    table = fk.interval(fk.fit(fk.load("spey"), "tcev"), 100, simulations=400)
+    assert table.lower[100] < table.estimate[100] < table.upper[100]
+    assert table.method == "envelope" and said(table, "not been measured")
 
 
 def test_it_repeats_and_states_its_method(eight):

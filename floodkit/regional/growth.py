@@ -1,0 +1,256 @@
+"""One growth curve for a region."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from floodkit import _inputs
+from floodkit._display import Summary, figures
+from floodkit._inputs import DEFAULT_SEED, Floats, Numbers
+from floodkit._progress import progress
+from floodkit.distributions import Distribution, LMoments, family_named
+from floodkit.errors import FloodkitError
+from floodkit.regional.region import Region, as_region
+from floodkit.regional.standardisation import KINDS, Scaling, scaling
+from floodkit.single_site import cautions, goodness
+from floodkit.single_site.edf import edf_statistic, named_test
+from floodkit.single_site.estimators import estimator_named
+from floodkit.single_site.fitting import fit
+from floodkit.single_site.samples import Sample
+from floodkit.single_site.simulation import over_simulations
+from floodkit.single_site.statistics import lmoments
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from floodkit._tables import ResultTable
+
+POOLINGS = {
+    "average": "L-moment ratios averaged",
+    "average_pwm": "probability weighted moments averaged",
+    "station_year": "station-years pooled",
+}
+
+
+def _site_terms(samples: Sequence[Floats], pooling: str) -> Floats:
+    """What each site adds to a weighted average, by (site, order, batch): n times each value."""
+    terms = []
+    for m in map(lmoments, samples):
+        weight = m.l2 if pooling == "average_pwm" else 1.0
+        row = (1 + 0 * m.l1, m.l1, m.l2, weight * m.t3, weight * m.t4, weight * m.t5)
+        terms.append(np.multiply(m.n or 0, row))
+    return np.array(terms)
+
+
+def _averaged(totals: Floats, family: type[Distribution], pooling: str) -> Distribution:
+    l1, l2, *higher = totals[1:] / totals[0]
+    ratios = [value / l2 for value in higher] if pooling == "average_pwm" else higher
+    return family.from_lmoments(LMoments(l1, l2, *ratios))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GrowthCurve(Summary):
+    """A distribution of standardised floods that a region's sites share. Made by `growth_curve`."""
+
+    #: The fitted distribution of the standardised floods.
+    distribution: Distribution
+    pooling: str
+    method: str
+    _scaling: Scaling
+
+    @property
+    def region(self) -> Region:
+        """The sites that were used."""
+        return self._scaling.region
+
+    @property
+    def standardisation(self) -> str:
+        """How the sites were put on one scale."""
+        return self._scaling.kind
+
+    @property
+    def values(self) -> Floats:
+        """The standardised floods of all the sites."""
+        return np.concatenate(list(self._scaling.values.values()), axis=-1)
+
+    @property
+    def parameters(self) -> dict[str, Numbers]:
+        """The fitted parameters by name."""
+        return self.distribution.parameters
+
+    @property
+    def description(self) -> str:
+        """The family and the method in words."""
+        return (
+            f"{self.distribution.label} by {estimator_named(self.method).title}, "
+            f"{POOLINGS[self.pooling]}"
+        )
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The region's cautions, then any about the curve."""
+        if self.region.batch_shape:
+            failed = np.isnan(self.design_flood(2))
+            said = f"{failed.sum()} of {failed.size} regions have no curve, and give NaN."
+            return (*self.region.cautions, *([said] if failed.any() else []))
+        pooled = Sample(self.values, None)
+        return (*self.region.cautions, *cautions.on_distribution(pooled, self.distribution))
+
+    def design_flood(self, return_period: ArrayLike) -> Numbers:
+        """The growth factor: the standardised flood of each return period."""
+        return self.distribution.design_flood(return_period)
+
+    def site_flood(self, site: object, return_period: ArrayLike) -> Numbers:
+        """A site's design flood in its own units: the growth factor, with its scaling undone."""
+        if site not in self._scaling.factors:
+            raise FloodkitError(f"The growth curve has no site {site!r}.")
+        axes = (..., *(None,) * np.ndim(return_period))
+        offset, factor = self._scaling.offsets[site][axes], self._scaling.factors[site][axes]
+        return _inputs.plain(offset + factor * self.design_flood(return_period))
+
+    def site_floods(self, return_period: ArrayLike = (10, 100)) -> "pd.DataFrame":
+        """The design floods of every site, with a column for each return period."""
+        import pandas as pd
+
+        self.region._require_single("site_floods")
+        periods = np.ravel(return_period)
+        rows = [self.site_flood(site, periods) for site in self.region]
+        index = pd.Index(self.region.sites, name="site")
+        return pd.DataFrame(rows, index, pd.Index(periods, name="return_period"))
+
+    def refit(self, region: Region) -> "GrowthCurve":
+        """The growth curve of another region, made in the same way."""
+        how = {"standardisation": self.standardisation, "pooling": self.pooling}
+        return growth_curve(region, self.distribution.name, method=self.method, **how)
+
+    def goodness_of_fit(
+        self, test: str = "anderson_darling", simulations: int = 999, *, seed: int = DEFAULT_SEED
+    ) -> goodness.GoodnessOfFit:
+        """Test whether the pooled floods could all have come from this curve's family.
+
+        Each simulated region has independent sites of the same lengths, and is standardised and
+        refitted as the real one was. That matters, since standardising changes the statistic.
+        """
+        self.region._require_single("A test of fit")
+        ends = np.cumsum([flows.size for flows in self.region.flows.values()])
+
+        def statistic(values: Floats) -> Floats:
+            curve = self.refit(Region(dict(enumerate(np.split(values, ends[:-1], axis=-1)))))
+            return named_test(test).statistic(curve.distribution.cdf(np.sort(curve.values)))
+
+        observed, n = edf_statistic(self.distribution, self.values, test), int(ends[-1])
+        simulations = _inputs.count(simulations, "simulations", goodness.FEWEST_SIMULATIONS)
+        # Large chunks, because each one costs a loop over the sites.
+        null = over_simulations(self.distribution, n, statistic, simulations, seed, size=2**21)
+        return goodness.from_simulations(
+            named_test(test), observed, null, self.description, n, self.cautions
+        )
+
+    def without_each_site(self) -> Distribution:
+        """A batch of curves, each fitted with one site left out, in the order of the sites."""
+        self.region._require_single("The jackknife")
+        if len(self.region) < 2:
+            raise FloodkitError("Leaving out one site at a time needs two or more sites.")
+        samples, family = list(self._scaling.values.values()), type(self.distribution)
+        if self.pooling != "station_year":
+            terms = _site_terms(samples, self.pooling)
+            return _averaged((terms.sum(axis=0) - terms).T, family, self.pooling)
+        order = np.argsort(self.values)
+        owner = np.repeat(np.arange(len(samples)), [sample.size for sample in samples])[order]
+        ordered = self.values[order]
+        rows = [
+            list(fit(ordered[None, owner != i], family, self.method).parameters.values())
+            for i in progress(range(len(samples)), "Leaving out each site")
+        ]
+        return family(*np.concatenate(rows, axis=1))
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+        rows = [
+            ("region", f"{len(self.region)} sites, {self.region.station_years} station-years"),
+            ("floods", KINDS[self.standardisation]),
+        ]
+        if not self.region.batch_shape:
+            rows += [(name, figures(value, 4)) for name, value in self.parameters.items()]
+            rows.append(("tail", self.distribution._tail()))
+            rows.append(("100-year growth factor", figures(self.design_flood(100))))
+        return f"Growth curve: {self.description}", rows
+
+
+def growth_curve(
+    region: Region,
+    distribution: str = "glo",
+    *,
+    standardisation: str = "mean",
+    pooling: str = "average",
+    method: str | None = None,
+) -> GrowthCurve:
+    """Fit one distribution to the standardised floods of a region, or of a batch of regions.
+
+    Parameters
+    ----------
+    region : Region or dict
+        The sites.
+    distribution : str
+        The family.
+    standardisation : {"mean", "median", "two_parameter"}
+        As in `standardise`.
+    pooling : {"average", "average_pwm", "station_year"}
+        "average" weights the sites' L-moment ratios by record length, as Hosking and Wallis do.
+        "average_pwm" weights their probability weighted moments. "station_year" treats all the
+        standardised floods as one sample, as Ahmad does, which flattens a heavy tail.
+    method : str
+        The estimator. Averaging allows L-moments alone.
+    """
+    family = family_named(distribution)
+    pooling = _inputs.lookup(pooling, {name: name for name in POOLINGS}, "pooling")
+    found = scaling(as_region(region), standardisation, family)
+    samples = list(found.values.values())
+    if pooling == "station_year":
+        pooled = fit(np.concatenate(samples, axis=-1), family, method)
+        return GrowthCurve(pooled.distribution, pooling, pooled.method, found)
+    averages = method is None or estimator_named(method).name == "lmoments"
+    if not averages or family.traits.of_logs or not family.traits.matches_lmoments:
+        raise FloodkitError(
+            f"Averaging matches L-moments of the flows, which cannot give this {family.label} "
+            "fit. Use pooling='station_year'."
+        )
+    totals = _site_terms(samples, pooling).sum(axis=0)
+    return GrowthCurve(_averaged(totals, family, pooling), pooling, "lmoments", found)
+
+
+def jackknife(curve: GrowthCurve, return_period: ArrayLike = 100) -> "ResultTable":
+    """Standard errors of a growth curve, from leaving out one whole site at a time.
+
+    With g sites, the variance is ``(g - 1) / g`` times the sum of the squared deviations of the g
+    estimates. It takes the sites as independent.
+
+    Returns
+    -------
+    DataFrame
+        `estimate` and `standard_error`, for each parameter and for growth factors such as
+        `growth_100`.
+    """
+    from floodkit._tables import ResultTable
+
+    if not isinstance(curve, GrowthCurve):
+        raise FloodkitError("The jackknife takes the result of fk.growth_curve.")
+    periods = _inputs.return_periods(return_period).ravel()
+
+    def quantities(distribution: Distribution) -> Floats:
+        return np.array([*distribution.parameters.values(), *distribution.design_flood(periods).T])
+
+    each, g = quantities(curve.without_each_site()), len(curve.region)
+    if np.isnan(each).any():
+        site = curve.region.sites[int(np.argmax(np.isnan(each[0])))]
+        raise FloodkitError(f"Without site {site} there is no fit, so there is no jackknife.")
+    columns = {
+        "estimate": quantities(curve.distribution),
+        "standard_error": np.sqrt((g - 1) * each.var(axis=1)),
+    }
+    table = ResultTable(columns, [*curve.parameters, *(f"growth_{t:g}" for t in periods)])
+    rough = [f"With only {g} sites, the standard errors are themselves rough."] if g < 10 else []
+    caption = f"{curve.description}. Grouped jackknife over {g} sites."
+    return table.noted(caption, [*curve.cautions, *rough])
