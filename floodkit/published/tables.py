@@ -10,7 +10,13 @@ from floodkit._inputs import lookup
 _FOLDER = Path(__file__).parent
 
 #: Each study's folder, and how the book names it.
-STUDIES = {"ahmad": "Ahmad"}
+STUDIES = {
+    "ahmad": "Ahmad",
+    "in_na": "In-na",
+    "kjeldsen": "Kjeldsen",
+    "stevens_lynn": "Stevens and Lynn",
+    "pokhrel": "Pokhrel",
+}
 
 
 def study_named(study: str) -> str:

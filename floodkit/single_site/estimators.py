@@ -54,6 +54,20 @@ def _no_lmoment_fit(family: Family, ordered: Floats, settings: Settings) -> str:
     return cause if settings.positions is None else f"{cause}. Try without a plotting position"
 
 
+def _by_median(family: Family, ordered: Floats, settings: Settings) -> Floats:
+    """The GLO with the sample's median, L-CV and L-skewness."""
+    l1, l2, t3 = sorted_lmoments(ordered)[:3]
+    location, scale, shape = _stacked(family.from_lmoments(LMoments(l1, l2, t3)))
+    factor = np.median(ordered, axis=-1) / location
+    return np.where(
+        (factor > 0) & (location > 0), [factor * location, factor * scale, shape], np.nan
+    )
+
+
+def _no_median_fit(family: Family, ordered: Floats, settings: Settings) -> str:
+    return "the median of the record or of its curve is not positive. Use method 'lmoments'"
+
+
 def _by_moments(family: Family, ordered: Floats, settings: Settings) -> Floats:
     return _stacked(family.from_moments(Moments(*sorted_moments(ordered, settings.adjusted_skew))))
 
@@ -127,6 +141,14 @@ ESTIMATORS = {
         ),
         _least_squares("ols", "ordinary least squares", generalised=False),
         _least_squares("gls", "generalised least squares", generalised=True),
+        Estimator(
+            "median",
+            "the median and L-moment ratios",
+            lambda family: family is GLO,
+            _by_median,
+            _no_median_fit,
+            aliases=("feh",),
+        ),
     )
 }
 

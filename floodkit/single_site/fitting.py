@@ -161,8 +161,8 @@ def fit(
         "lp3" is fitted to the base-10 logarithms, so it refuses a zero.
     method : str
         "lmoments", the default. "moments" and "ml" (maximum likelihood) for families of two or
-        three parameters. "ols" and "gls" (least squares) for the GLO. The TCEV has "ml" alone,
-        which is its default.
+        three parameters. "ols" and "gls" (least squares) for the GLO, and "median", the Flood
+        Estimation Handbook's fit. The TCEV has "ml" alone, which is its default.
     positions : str or array_like
         A plotting position. L-moments are unbiased without one; least squares uses "weibull".
     skew : {"plain", "adjusted"}

@@ -17,7 +17,7 @@ def said(fit, words):
 
 
 def test_the_table_of_estimators():
-    assert methods_for(fk.GLO) == ["lmoments", "moments", "ml", "ols", "gls"]
+    assert methods_for(fk.GLO) == ["lmoments", "moments", "ml", "ols", "gls", "median"]
     assert set(FAMILIES) - set(BY_LIKELIHOOD) == {"kappa", "wakeby"}
 
 
