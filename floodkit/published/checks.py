@@ -191,7 +191,8 @@ def check(
 
     names = ["row", "column", "printed", "recomputed", "gap", "tolerance", "misprint"]
     cells = pd.DataFrame(rows, columns=names)
-    note = "Each rounds to the printed digits." if tolerance is None else _gaps(cells, basis)
+    but = f", but for {len(errata)} misprint{'s' * (len(errata) > 1)}" if errata else ""
+    note = f"Each rounds to the printed digits{but}." if tolerance is None else _gaps(cells, basis)
     if faulty is not None:
         note = f"Reproduced only by repeating a fault: see {faulty.label} in the errata. {note}"
     earned = {"erratum": errata or faulty, "other_data": other_data, "simulated": simulated}

@@ -206,7 +206,11 @@ class Region(Summary):
         table = self._descriptors
         if table is None or not set(names) <= set(table.columns):
             summary = self.summary
-            table = summary if table is None else table.join(summary, rsuffix="_of_flows")
+            table = (
+                summary
+                if table is None
+                else table.join(summary.drop(columns=table, errors="ignore"))
+            )
         unknown = [name for name in names if name not in table.columns]
         if unknown or not names:
             raise FloodkitError(
