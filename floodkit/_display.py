@@ -12,7 +12,7 @@ NO_MATHS = "tex2jax_ignore mathjax_ignore"
 def figures(value: float, digits: int = 3) -> str:
     """A number to so many significant figures, without an exponent at everyday sizes."""
     if value == 0 or not math.isfinite(value) or not 1e-5 <= abs(value) < 1e12:
-        return f"{value:.{digits}g}"
+        return f"{value + 0:.{digits}g}"
     rounded = float(f"{value:.{digits}g}")
     decimals = max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)
     return f"{rounded:,.{decimals}f}" if abs(rounded) >= 1e4 else f"{rounded:.{decimals}f}"

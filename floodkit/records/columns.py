@@ -1,6 +1,7 @@
 """Deciding which column of a table holds the flows, the years and the stations."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from floodkit._display import listed
@@ -176,5 +177,6 @@ def find_columns(
 
 
 def station_key(name: str) -> str:
-    """A station's name without its case or leading zeros, which spreadsheets do not keep."""
-    return name.strip().casefold().lstrip("0")
+    """A station's name without what typing or a spreadsheet may change: case, spacing, zeros."""
+    folded = unicodedata.normalize("NFKC", name).casefold()
+    return " ".join(folded.split()).rstrip(".").lstrip("0")

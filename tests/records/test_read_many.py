@@ -13,7 +13,7 @@ WIDE = "year,007,Tay\n" + "".join(f"{2000 + i},{10 + i * i},{50 + i * i}\n" for 
 
 def written(folder, **files):
     for name, text in files.items():
-        (folder / f"{name}.csv").write_text(text)
+        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
     return folder
 
 
@@ -33,6 +33,12 @@ def test_a_bad_station_is_named_and_the_others_finish(tmp_path):
         records = fk.read_many(path)
     assert list(records) == ["007"]
     assert "Site Tay is left out. Row 9" in fk.Region(records).cautions[0]
+
+
+@pytest.mark.parametrize("spelling", ["TAY", "Tay.", "Ｔａｙ"])
+def test_one_station_spelt_two_ways_stays_whole(tmp_path, spelling):
+    path = written(tmp_path, rivers=LONG.replace("Tay,2003", f"{spelling},2003")) / "rivers.csv"
+    assert len(fk.read_many(path)["Tay"]) == len(fk.read(path, station="Tay")) == 6
 
 
 def test_a_folder(tmp_path):
