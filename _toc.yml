@@ -11,6 +11,7 @@ parts:
       - file: notebooks/07_anderson_darling
   - caption: Many rivers
     chapters:
+      - file: notebooks/10_do_regions_differ
       - file: notebooks/11_standardisation
       - file: notebooks/12_clustering
   - caption: The publications

@@ -22,7 +22,9 @@ from floodkit.distributions import (
 )
 from floodkit.errors import FloodkitError
 from floodkit.records import HistoricalFloods, Record, load, read, read_many, rivers
+from floodkit.regional.binned import BinnedCurve, binned_growth_curve
 from floodkit.regional.clustering import Clusters, Discriminant, cluster, discriminate
+from floodkit.regional.differences import RegionAnova, RegionTest, compare_regions, regional_anova
 from floodkit.regional.growth import GrowthCurve, growth_curve, jackknife
 from floodkit.regional.network import simulated_region
 from floodkit.regional.region import Region
@@ -45,6 +47,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "BinnedCurve",
     "Clusters",
     "Discriminant",
     "Distribution",
@@ -65,12 +68,16 @@ __all__ = [
     "Pearson3",
     "Record",
     "Region",
+    "RegionAnova",
+    "RegionTest",
     "TCEV",
     "TailFormula",
     "Wakeby",
+    "binned_growth_curve",
     "cluster",
     "combine_p_values",
     "compare",
+    "compare_regions",
     "design_life_risk",
     "discriminate",
     "edf_statistic",
@@ -94,6 +101,7 @@ __all__ = [
     "pwms",
     "read",
     "read_many",
+    "regional_anova",
     "return_period_for_risk",
     "rivers",
     "simulated_region",
