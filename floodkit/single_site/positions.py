@@ -59,7 +59,13 @@ def plotting_positions(n: int, formula: str = "gringorten", *, skew: float | Non
         which is ``(i - 0.35) / n``. Or Ahmad's "invariant", with which a shape fitted by PWMs does
         not depend on the datum. Or one of In-na's, "in_na_pe3" and "in_na_gev".
     skew : float
-        The coefficient of skewness, for In-na's formulas alone.
+        The coefficient of skewness, for In-na's formulas alone. They were made for 5 to 100 values
+        and skews from -3 to 3. For a negative skew, "in_na_pe3" is the mirror image of the formula
+        for the positive one, since the printed form can give a negative probability.
+
+    See Also
+    --------
+    exact_positions : The positions that these formulas approximate, for any distribution.
 
     Examples
     --------
