@@ -62,6 +62,8 @@ def plotting_positions(n: int, formula: str = "gringorten", *, skew: float | Non
         The coefficient of skewness, for In-na's formulas alone. They were made for 5 to 100 values
         and skews from -3 to 3. For a negative skew, "in_na_pe3" is the mirror image of the formula
         for the positive one, since the printed form can give a negative probability.
+        "in_na_gev" makes the largest value too rare at high skews: with 30 values and a skew of 3,
+        its return period is 40% too long.
 
     See Also
     --------
