@@ -8,6 +8,7 @@ parts:
       - file: notebooks/03_fitting_the_glo
       - file: notebooks/04_rivals
       - file: notebooks/05_invariant_positions
+      - file: notebooks/06_exact_positions
       - file: notebooks/07_anderson_darling
   - caption: Many rivers
     chapters:
@@ -19,6 +20,7 @@ parts:
       - file: book/errata
       - file: book/ahmads_stations
       - file: notebooks/appendix_invariant_positions
+      - file: notebooks/appendix_exact_positions
       - file: notebooks/appendix_anderson_darling
       - file: notebooks/appendix_clustering
   - caption: Manual

@@ -33,7 +33,11 @@ from floodkit.single_site.edf import edf_statistic
 from floodkit.single_site.fitting import Fit, fit
 from floodkit.single_site.goodness import GoodnessOfFit, combine_p_values, goodness_of_fit
 from floodkit.single_site.intervals import interval
-from floodkit.single_site.order_statistics import expected_order_statistics, position_constants
+from floodkit.single_site.order_statistics import (
+    exact_positions,
+    expected_order_statistics,
+    position_constants,
+)
 from floodkit.single_site.positions import plotting_positions
 from floodkit.single_site.risk import design_life_risk, return_period_for_risk
 from floodkit.single_site.statistics import lmoments, moments, pwms
@@ -74,6 +78,7 @@ __all__ = [
     "design_life_risk",
     "discriminate",
     "edf_statistic",
+    "exact_positions",
     "expected_order_statistics",
     "explorers",
     "fit",

@@ -2,6 +2,7 @@
 
 from floodkit.plots.diagnostics import density, edf, null_distribution, pp, qq, ratio_diagram
 from floodkit.plots.frequency import curve, frequency_curve, observations, return_period_axis
+from floodkit.plots.paper import probability_paper
 from floodkit.plots.regions import dendrogram, growth_curves, site_map, site_scatter
 from floodkit.plots.series import time_series
 from floodkit.plots.style import COLOURS, new_axes
@@ -18,6 +19,7 @@ __all__ = [
     "null_distribution",
     "observations",
     "pp",
+    "probability_paper",
     "qq",
     "ratio_diagram",
     "return_period_axis",

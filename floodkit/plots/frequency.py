@@ -54,7 +54,9 @@ def return_period_axis(
 
 
 def _paper(ax: Axes | None) -> Axes:
-    return ax if ax is not None and ax.get_xscale() == "function" else return_period_axis(ax)
+    if ax is not None and ax.get_xscale() in ("function", "return_period"):
+        return ax
+    return return_period_axis(ax)
 
 
 def _periods(ax: Axes, count: int) -> Floats:
