@@ -13,6 +13,7 @@ parts:
     chapters:
       - file: notebooks/11_standardisation
       - file: notebooks/12_clustering
+      - file: notebooks/14_robustness_and_ungauged
   - caption: The publications
     chapters:
       - file: book/scorecard
@@ -21,6 +22,7 @@ parts:
       - file: notebooks/appendix_invariant_positions
       - file: notebooks/appendix_anderson_darling
       - file: notebooks/appendix_clustering
+      - file: notebooks/appendix_robustness
   - caption: Manual
     chapters:
       - file: book/reading_files

@@ -24,10 +24,13 @@ from floodkit.errors import FloodkitError
 from floodkit.records import HistoricalFloods, Record, load, read, read_many, rivers
 from floodkit.regional.clustering import Clusters, Discriminant, cluster, discriminate
 from floodkit.regional.growth import GrowthCurve, growth_curve, jackknife
+from floodkit.regional.index_flood import IndexFloodRegression, index_flood_regression
 from floodkit.regional.network import simulated_region
 from floodkit.regional.region import Region
+from floodkit.regional.robustness import robustness
 from floodkit.regional.sites import fit_sites
 from floodkit.regional.standardisation import pool, standardise
+from floodkit.regional.ungauged import ungauged_flood
 from floodkit.single_site.comparison import compare
 from floodkit.single_site.edf import edf_statistic
 from floodkit.single_site.fitting import Fit, fit
@@ -58,6 +61,7 @@ __all__ = [
     "GrowthCurve",
     "Gumbel",
     "HistoricalFloods",
+    "IndexFloodRegression",
     "Kappa",
     "LMoments",
     "LogPearson3",
@@ -80,6 +84,7 @@ __all__ = [
     "fit_sites",
     "goodness_of_fit",
     "growth_curve",
+    "index_flood_regression",
     "interval",
     "jackknife",
     "lmoments",
@@ -96,8 +101,10 @@ __all__ = [
     "read_many",
     "return_period_for_risk",
     "rivers",
+    "robustness",
     "simulated_region",
     "standardise",
+    "ungauged_flood",
 ]
 
 

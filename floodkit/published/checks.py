@@ -166,6 +166,7 @@ def check(
             # The extra part in a billion is for a gap that falls exactly on the limit.
             allowed = _allowed(tolerance, row, column, 0.5 * 10.0**-places) * (1 + 1e-9)
             where, gap = f"{_row_name(row)}, {column}", abs(ours - float(printed))
+            places = max(places, 0)  # a number such as 1.069E+06 is shown whole
             misprint = declared.pop((row, column), None)
             if misprint is None and not gap <= allowed:
                 faults.append(f"{where}: printed {printed}, recomputed {ours:.6g} (±{allowed:.2g})")

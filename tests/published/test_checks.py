@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import floodkit as fk
@@ -97,3 +98,14 @@ def test_a_value_that_does_not_exist_and_a_repeated_fault(printed):
 def test_agreement_cannot_be_declared():
     with pytest.raises(fk.FloodkitError, match="earned"):
         declare("ahmad", "table_2_2", "matches", "Trust us.")
+
+
+def test_a_number_printed_with_an_exponent_is_compared_to_its_last_digit():
+    def compare(value):
+        rows = pd.MultiIndex.from_tuples([("Y", "drainage_area")], names=["region", "variable"])
+        ours = pd.DataFrame({"total_ss": [value]}, rows)
+        return fk.published.check("pokhrel", "figure_4_7", ours, unchecked="One cell is enough.")
+
+    assert "1069024" in repr(compare(1_069_024))
+    with pytest.raises(fk.FloodkitError, match="does not reproduce"):
+        compare(1_069_026)
