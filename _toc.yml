@@ -15,6 +15,7 @@ parts:
       - file: notebooks/10_do_regions_differ
       - file: notebooks/11_standardisation
       - file: notebooks/12_clustering
+      - file: notebooks/14_robustness_and_ungauged
   - caption: The publications
     chapters:
       - file: book/scorecard
@@ -24,6 +25,7 @@ parts:
       - file: notebooks/appendix_exact_positions
       - file: notebooks/appendix_anderson_darling
       - file: notebooks/appendix_clustering
+      - file: notebooks/appendix_robustness
   - caption: Manual
     chapters:
       - file: book/reading_files
