@@ -1,10 +1,10 @@
 """Measure how often a 95% interval holds the true 100-year flood.
 
-    python benchmarks/interval_coverage.py            every family; rewrites the package's table
-    python benchmarks/interval_coverage.py glo gev    those families; prints, and writes nothing
+    python benchmarks/interval_coverage.py            every family
+    python benchmarks/interval_coverage.py glo gev    those families
 
-Records are drawn from a known member of each family and fitted by each of its estimators. A
-record that the estimator refuses is not counted, since a user would get no interval for it.
+It rewrites their rows in the package's table. Records are drawn from a known member of each family and fitted by each of its estimators. A
+record that the estimator or the interval refuses is not counted, since a user would get no interval for it.
 Intervals use their default settings. The exit status is 1 if the default interval for the GLO or
 the GEV by L-moments is outside 93-97%, or either of its tails outside 1.5-3.5%, at n = 15 to 60.
 """
@@ -38,9 +38,9 @@ TRUTHS = {
         fk.Wakeby(30, 300, 8, 40, -0.1),
     ],
 }
-BATCHED_RECORDS = 10_000
-#: For the intervals that refit, and so go one record at a time.
-SINGLE_RECORDS = 1_000
+QUICK_RECORDS = 10_000
+#: For the intervals that refit or search.
+SLOW_RECORDS = 1_000
 #: A case in which the estimator accepts fewer records than this gives no measurement.
 FEWEST_FITS = 200
 
@@ -48,15 +48,14 @@ FEWEST_FITS = 200
 def limits(truth, estimator, interval, n):
     """Lower and upper limits for each simulated record that can be fitted."""
     seed = zlib.crc32(f"{truth.name} {list(truth.parameters.values())} {n}".encode())
-    size = BATCHED_RECORDS if interval == "fiducial" else SINGLE_RECORDS
+    size = QUICK_RECORDS if interval in ("fiducial", "kjeldsen") else SLOW_RECORDS
     records = truth.sample((size, n), seed=seed)
     fit = fk.fit(records, truth.name, estimator)
     records = records[np.isfinite(fit.design_flood(100))]
     if len(records) < FEWEST_FITS:
         return None
-    batches = [records] if interval == "fiducial" else records
-    tables = [fk.interval(fit.refit(batch), 100, method=interval) for batch in batches]
-    return np.vstack([table[["lower", "upper"]].to_numpy() for table in tables]).T
+    table = fk.interval(fit.refit(records), 100, method=interval)
+    return table[["lower", "upper"]].dropna().to_numpy().T
 
 
 def measure(case):
@@ -88,13 +87,17 @@ def cases(names):
                     yield truth, estimator, "fiducial" if one_shape else "envelope", n
                 if name in ("glo", "gev") and 15 <= n <= 60:
                     yield truth, "lmoments", "bootstrap", n
+                    yield truth, "ml", "profile", n
+                if name == "glo" and 15 <= n <= 60:
+                    yield truth, "median", "kjeldsen", n
 
 
 def main(names):
     with ProcessPoolExecutor() as pool:
-        table = pd.DataFrame(filter(None, pool.map(measure, cases(names or FAMILIES)))).round(1)
-    if not names:
-        table.to_csv(TABLE, index=False, lineterminator="\n")
+        table = pd.DataFrame(filter(None, pool.map(measure, cases(names or TRUTHS)))).round(1)
+    others = pd.read_csv(TABLE, dtype={"truth": str}).query("family not in @table.family")
+    whole = pd.concat([table, others]).sort_values("family", kind="stable")
+    whole.to_csv(TABLE, index=False, lineterminator="\n")
     by_length = table.groupby(["interval", "family", "estimator", "n"])["covered"]
     print(by_length.agg(lambda values: f"{values.min()}-{values.max()}").unstack().to_string())
     promised = table.query(

@@ -14,7 +14,7 @@ from floodkit.explorers.explorer import Explorer
 from floodkit.plots import curve, observations, return_period_axis
 from floodkit.plots.style import flow_label, line_style, set_title
 from floodkit.records import Record
-from floodkit.single_site.estimators import ESTIMATORS, methods_for
+from floodkit.single_site.estimators import ESTIMATORS, estimator_named, methods_for
 from floodkit.single_site.fitting import SHORTEST_RECORD, fit
 from floodkit.single_site.samples import as_sample
 
@@ -22,7 +22,9 @@ _STOPS = 8
 
 
 def fitting(
-    record: Record | ArrayLike, distributions: str | Sequence[str] | None = None
+    record: Record | ArrayLike,
+    distributions: str | Sequence[str] | None = None,
+    methods: Sequence[str] | None = None,
 ) -> Explorer:
     """Every estimator's curve for a record, as its latest years are taken away.
 
@@ -32,6 +34,8 @@ def fitting(
         Six or more annual maxima.
     distributions : str or list of str
         The families on offer; by default all of them.
+    methods : list of str
+        The estimators to draw, where they serve the family; by default all of them.
     """
     record = record if isinstance(record, Record) else Record(record)
     as_sample(record, SHORTEST_RECORD + 1, "this explorer")
@@ -42,6 +46,7 @@ def fitting(
     families = {family.label: family for family in map(family_named, names)}
     if not families:
         raise FloodkitError("The list of distributions is empty. Name at least one.")
+    wanted = [estimator_named(name).name for name in methods or ESTIMATORS]
     first = next(iter(families))
     most = flows.size - max(SHORTEST_RECORD, flows.size // 3)
     units, name = record.units, record.name
@@ -52,7 +57,7 @@ def fitting(
         if np.ptp(kept) > 0:
             observations(kept, ax=ax, label=f"{kept.size} floods")
         floods, failed = [], []
-        for method in methods_for(family):
+        for method in (name for name in methods_for(family) if name in wanted):
             title = ESTIMATORS[method].title
             try:
                 result = fit(kept, family, method)

@@ -5,17 +5,19 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from floodkit import _inputs
 from floodkit._display import listed, typeset
 from floodkit._inputs import DEFAULT_SEED, Floats, Numbers
+from floodkit._progress import progress
 from floodkit.distributions import GEV, GLO, GPA
 from floodkit.errors import FloodkitError
-from floodkit.single_site import coverage, fiducial
+from floodkit.single_site import coverage, fiducial, kjeldsen, profile
 from floodkit.single_site.estimators import Family
 from floodkit.single_site.fitting import Fit
-from floodkit.single_site.simulation import over_refits
+from floodkit.single_site.simulation import over_simulations
 from floodkit.single_site.statistics import sorted_lmoments
 
 if TYPE_CHECKING:
@@ -82,26 +84,56 @@ def _fiducial(request: _Request) -> _Limits:
 
 
 def _bootstrap(request: _Request) -> _Limits:
-    fit = request.fit
-    if fit.distribution.batch_shape:
-        raise FloodkitError("A method that refits takes one record at a time, not a batch.")
-    floods = over_refits(
-        fit, lambda refit: refit.design_flood(request.periods), request.simulations, request.seed
-    )
-    fitted = floods[~np.isnan(floods).any(axis=1)]
-    failures = len(floods) - len(fitted)
-    if len(fitted) * request.tails[0] < 1:
+    fit, tails = request.fit, request.tails
+    each = fit.distribution._map(np.ravel)
+    values, failures = np.full((2, *each.batch_shape, request.periods.size), np.nan), 0
+
+    def floods(samples: Floats) -> Floats:
+        return fit.refit(samples).design_flood(request.periods)
+
+    usable = np.flatnonzero(~np.isnan(each.design_flood(2)))
+    for row in progress(usable, "Bootstrap") if usable.size > 1 else usable:
+        drawn = over_simulations(each[row], fit.n, floods, request.simulations, request.seed + row)
+        fitted = drawn[~np.isnan(drawn).any(axis=1)]
+        failures += len(drawn) - len(fitted)
+        if len(fitted) * tails[0] >= 1 - 1e-9:
+            values[:, row] = np.quantile(fitted, tails, axis=0)
+    total = request.simulations * usable.size
+    if not fit.distribution.batch_shape and np.isnan(values).any():
         raise FloodkitError(
-            f"Only {len(fitted)} of {len(floods)} simulated records could be refitted, too few "
+            f"Only {total - failures} of {total} simulated records could be refitted, too few "
             "for limits. Raise simulations, or use a three-parameter family by L-moments."
         )
-    cautions = []
-    if failures > request.tails[0] * len(floods):
-        cautions.append(
-            f"{failures} of {len(floods)} simulated records could not be refitted, and are left "
-            "out of the bootstrap."
+    said = f"{failures} of {total} simulated records could not be refitted, and are left out."
+    return _Limits(values, failures, [said] if failures > tails[0] * total else [])
+
+
+def _profile(request: _Request) -> _Limits:
+    family = type(request.fit.distribution)
+    base = family.traits.of_logs or family
+    if base.traits.likelihood_shapes is None or base.traits.starts_at_minimum:
+        raise FloodkitError(
+            f"Profile likelihood needs a regular maximum in two or three parameters, which the "
+            f"{family.label} lacks. Leave method out, to get the default interval."
         )
-    return _Limits(np.quantile(fitted, request.tails, axis=0)[:, None], failures, cautions)
+    deviate = scipy.special.ndtri(request.tails[1])
+    with np.errstate(all="ignore"):
+        rows = (x if base is family else np.log10(x) for x in request.fit._sample.sorted_chunks())
+        values = np.hstack([profile.limits(base, x, request.periods, deviate) for x in rows])
+    if not request.fit.distribution.batch_shape and np.isnan(values).any():
+        raise FloodkitError(
+            "The likelihood has no maximum, or never falls far enough from it to give a limit. "
+            "Leave method out, to get the default interval."
+        )
+    return _Limits(values if base is family else 10**values)
+
+
+def _kjeldsen(request: _Request) -> _Limits:
+    errors = kjeldsen.standard_errors(request.fit, request.periods)
+    # The paper rounds the 95% deviate to 2.
+    deviate = 2 if np.isclose(request.tails[0], 0.025) else scipy.special.ndtri(request.tails[1])
+    estimate = np.reshape(request.fit.design_flood(request.periods), errors.shape)
+    return _Limits(np.array([estimate - deviate * errors, estimate + deviate * errors]))
 
 
 def _envelope(request: _Request) -> _Limits:
@@ -116,6 +148,8 @@ METHODS: dict[str, tuple[Callable[[_Request], _Limits], int]] = {
     "fiducial": (_fiducial, 10_000),
     "envelope": (_envelope, 2_000),
     "bootstrap": (_bootstrap, 2_000),
+    "profile": (_profile, 0),
+    "kjeldsen": (_kjeldsen, 0),
 }
 
 
@@ -136,19 +170,20 @@ def interval(
     Parameters
     ----------
     fit : Fit
-        The result of `fit`. The fiducial method also takes a batch.
+        The result of `fit`. In a batch, a record with no interval gets NaN, and is counted.
     return_period : float or array_like
         Return periods in years, each above 1.
     level : float
         The confidence level. Each limit leaves half of the rest beyond it.
-    method : {"fiducial", "envelope", "bootstrap"}
+    method : {"fiducial", "envelope", "bootstrap", "profile", "kjeldsen"}
         "fiducial" is the default for families of two or three parameters. Its limits come from
         the record's L-moments, whichever estimator gave the estimate. "envelope", the default
         for the others, takes the outermost of the bootstrap limits and the fiducial
         limits of the GLO, the GEV and the GPA. "bootstrap" is the parametric percentile bootstrap,
-        whose upper limit is too low.
+        whose upper limit is too low. "profile" is profile likelihood. "kjeldsen" is Kjeldsen's
+        variance formula for the GLO by method "median", and refuses to go outside its range.
     simulations : int
-        By default 10,000 for the fiducial method and 2,000 for the others.
+        By default 10,000 for the fiducial method and 2,000 for those that refit.
     seed : int
         The same seed gives the same limits.
 
@@ -172,12 +207,14 @@ def interval(
         method = "fiducial" if _has_fiducial(type(fit.distribution)) else "envelope"
     method = _inputs.lookup(method, {name: name for name in METHODS}, "interval method")
     compute, usual = METHODS[method]
-    fewest = int(np.ceil(round(2 / (1 - level), 6)))
-    simulations = _inputs.count(
-        max(usual, 10 * fewest) if simulations is None else simulations,
-        f"simulations, for a level of {level:g},",
-        fewest,
-    )
+    if usual:
+        fewest = int(np.ceil(round(2 / (1 - level), 6)))
+        given = max(usual, 10 * fewest) if simulations is None else simulations
+        simulations = _inputs.count(given, f"simulations, for a level of {level:g},", fewest)
+    elif simulations is None:
+        simulations = 0
+    else:
+        raise FloodkitError(f"The {method} method does not simulate. Leave simulations out.")
     seed = _inputs.count(seed, "seed", minimum=0)
     tails = np.array([1 - level, 1 + level]) / 2
     limits = compute(_Request(fit, periods, tails, simulations, seed))
@@ -190,13 +227,17 @@ def interval(
     index = pd.Index(periods.astype(int) if whole else periods, name="return_period")
     if fit.distribution.batch_shape:
         index = pd.MultiIndex.from_product([pd.RangeIndex(len(estimate), name="sample"), index])
+        lacking = (np.isnan(lower + upper) & ~np.isnan(estimate)).any(axis=1).sum()
+        if lacking:
+            cautions.append(f"The method gives no limits for {lacking} of the fits; they are NaN.")
     else:
         cautions += _on_limits(fit, periods, estimate[0], limits.values[:, 0])
     columns = {"estimate": estimate.ravel(), "lower": lower.ravel(), "upper": upper.ravel()}
     units = f" Flows in {typeset(fit.units)}." if fit.units else ""
+    runs = f" ({simulations:,} simulations, {limits.failures} failed, seed {seed})"
     return ResultTable(columns, index=index).noted(
         f"{fit.description}, from {fit.n} years.{units} {100 * level:g}% limits by the {method} "
-        f"method ({simulations:,} simulations, {limits.failures} failed, seed {seed}).",
+        f"method{runs if simulations else ''}.",
         cautions,
         fit=fit.description,
         n=fit.n,

@@ -5,7 +5,7 @@ from scipy import optimize, special, stats
 
 import floodkit as fk
 from floodkit.distributions import FAMILIES
-from floodkit.single_site import coverage
+from floodkit.single_site import coverage, kjeldsen
 from floodkit.single_site.estimators import methods_for
 
 PAIRS = [(name, method) for name, family in FAMILIES.items() for method in methods_for(family)]
@@ -150,5 +150,72 @@ def test_wrong_kinds_of_fit(eight):
         fk.interval(eight)
     with pytest.raises(fk.FloodkitError, match="one shape"):
         fk.interval(fk.fit(eight, "wakeby"), method="fiducial")
-    with pytest.raises(fk.FloodkitError, match="one record at a time"):
-        fk.interval(fk.fit([eight, eight]), method="bootstrap")
+
+
+def profile_by_nelder_mead(family, x, period, flood, best):
+    """The highest log likelihood with the design flood held, from several starts."""
+
+    def cost(point):
+        shape = list(point[1:])
+        if shape and not -0.99 < shape[0] < 0.99 * family.traits.likelihood_shapes[1]:
+            return 1e9
+        unit = family(0, np.exp(point[0]), *shape)
+        held = family(flood - unit.design_flood(period), np.exp(point[0]), *shape)
+        return min(-held.logpdf(x).sum(), 1e9)
+
+    _, scale, *shape = best.parameters.values()
+    starts = [[np.log(scale) + a, *np.add(shape, b)] for a in (0, 0.4) for b in (-0.25, 0, 0.2)]
+    return -min(optimize.minimize(cost, start, method="Nelder-Mead").fun for start in starts)
+
+
+@pytest.mark.parametrize("name", ["glo", "gev", "gno", "gumbel", "pe3"])
+@pytest.mark.parametrize("period", [2, 100])
+def test_profile_limits_against_nelder_mead(name, period):
+    fit = fk.fit(fk.load("kelvin"), name, "ml")
+    for flood in fk.interval(fit, period, method="profile").iloc[0, 1:]:
+        height = profile_by_nelder_mead(FAMILIES[name], fit.flows, period, flood, fit)
+        assert 2 * (fit.log_likelihood - height) == pytest.approx(stats.chi2.ppf(0.95, 1), abs=0.01)
+
+
+@pytest.mark.parametrize("method", ["profile", "kjeldsen", "bootstrap"])
+def test_the_other_methods_take_a_batch_in_any_units(method):
+    x = fk.GLO(100, 20, -0.1).sample((3, 40))
+    x[2] = 7
+    batch = fk.interval(fk.fit(x, "glo", "median"), [10, 100], method=method)
+    alone = fk.interval(fk.fit(35.3 * x[0], "glo", "median"), [10, 100], method=method)
+    assert alone.to_numpy() == pytest.approx(35.3 * batch.loc[0].to_numpy(), rel=1e-5)
+    assert batch.loc[2].isna().all(axis=None)
+
+
+def test_kjeldsens_bathford_example():
+    # A record with Bathford's length, median, L-CV and L-skewness.
+    def record(point):
+        return fk.GLO(167.2, *point).ppf(fk.plotting_positions(49, "hazen"))
+
+    def gaps(point):
+        return [fk.lmoments(record(point)).cv - 0.132, fk.lmoments(record(point)).t3 - 0.084]
+
+    fit = fk.fit(record(optimize.fsolve(gaps, [22, -0.08])), "glo", "feh")
+    table = fk.interval(fit, [2, 10, 100, 1000], method="kjeldsen")
+    assert table.estimate[100] == pytest.approx(291.9, abs=0.2)
+    # Equation 5 of the paper rounds the scale to three figures.
+    errors = (table.upper - table.lower) / 4
+    assert errors.tolist() == pytest.approx([6.15, 11.33, 32.69, 79.33], rel=0.004)
+    assert np.array_equal(kjeldsen.COEFFICIENTS, fk.published.table("kjeldsen", "table_1"))
+
+
+@pytest.mark.parametrize(
+    ("river", "name", "estimator", "options", "cause"),
+    [
+        ("kelvin", "glo", "lmoments", {"method": "kjeldsen"}, "only for the GLO fitted by"),
+        ("gila", "glo", "median", {"method": "kjeldsen"}, "-0.45 to 0.45, not 0.497"),
+        ("kelvin", "glo", "median", {"method": "kjeldsen", "return_period": 5000}, "not 5000"),
+        ("kelvin", "glo", "median", {"method": "kjeldsen", "return_period": 1.5}, "not 1.5"),
+        ("kelvin", "gpa", "ml", {"method": "profile"}, "regular maximum"),
+        ("spey", "pe3", "lmoments", {"method": "profile"}, "no maximum"),
+        ("spey", "glo", "ml", {"method": "profile", "simulations": 99}, "does not simulate"),
+    ],
+)
+def test_a_method_refuses_to_leave_its_range(river, name, estimator, options, cause):
+    with pytest.raises(fk.FloodkitError, match=cause):
+        fk.interval(fk.fit(fk.load(river), name, estimator), **options)
