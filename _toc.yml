@@ -9,6 +9,7 @@ parts:
       - file: notebooks/04_rivals
       - file: notebooks/05_invariant_positions
       - file: notebooks/07_anderson_darling
+      - file: notebooks/08_how_sure
   - caption: Many rivers
     chapters:
       - file: notebooks/11_standardisation
