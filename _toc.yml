@@ -10,6 +10,7 @@ parts:
       - file: notebooks/05_invariant_positions
       - file: notebooks/06_exact_positions
       - file: notebooks/07_anderson_darling
+      - file: notebooks/08_how_sure
   - caption: Many rivers
     chapters:
       - file: notebooks/10_do_regions_differ
