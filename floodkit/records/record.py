@@ -15,11 +15,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def _flows(values: Any, what: str) -> Any:
+def _flows(values: Any, what: str, *, may_be_empty: bool = False) -> Any:
     flows = as_floats(values, what)
     if flows.ndim != 1:
         raise FloodkitError(f"Give {what} as one list of numbers, not with shape {flows.shape}.")
-    if flows.size == 0:
+    if flows.size == 0 and not may_be_empty:
         raise FloodkitError(f"The list of {what} is empty. Give at least one flow.")
     negative = np.flatnonzero(flows < 0)
     if negative.size and np.isfinite(flows[negative[0]]):
@@ -40,7 +40,7 @@ def _years(values: Any, size: int) -> Any:
     if np.any(years % 1):
         raise FloodkitError(f"Years must be whole numbers, not {years[years % 1 > 0][0]:g}.")
     distinct, counts = np.unique(years.astype(int), return_counts=True)
-    if counts.max() > 1:
+    if np.any(counts > 1):
         raise FloodkitError(
             f"A year is repeated: {listed(distinct[counts > 1])}. Annual maxima have one flow a "
             "year, so keep the largest of each."
@@ -55,7 +55,8 @@ class HistoricalFloods:
     Parameters
     ----------
     flows : array_like
-        Their sizes, in the record's units; NaN for a flood whose size is not known.
+        Their sizes, in the record's units; NaN for a flood whose size is not known. With a
+        threshold and a period the list may be empty, to say that no flood reached the threshold.
     years : array_like, optional
         Their years.
     threshold : float, optional
@@ -71,7 +72,8 @@ class HistoricalFloods:
     period: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:
-        flows = _flows(self.flows, "the historical flows")
+        complete = self.threshold is not None and self.period is not None
+        flows = _flows(self.flows, "the historical flows", may_be_empty=complete)
         require_finite(np.nan_to_num(flows, posinf=np.inf, neginf=np.inf), "the historical flows")
         years = _years(self.years, flows.size)
         object.__setattr__(self, "flows", flows)
@@ -87,12 +89,12 @@ class HistoricalFloods:
         if self.period is not None:
             ends = as_floats(self.period, "the period")
             whole = ends.shape == (2,) and np.isfinite(ends).all() and not np.any(ends % 1)
-            if not whole or ends[1] - ends[0] + 1 < flows.size:
+            if not whole or ends[1] - ends[0] + 1 < max(flows.size, 1):
                 raise FloodkitError(
                     f"The period {self.period} must be a first and a last year, far enough "
                     f"apart to hold {flows.size} historical floods."
                 )
-            if years is not None and not ends[0] <= years.min() <= years.max() <= ends[1]:
+            if years is not None and np.any((years < ends[0]) | (years > ends[1])):
                 raise FloodkitError(f"The period {self.period} must include every flood's year.")
             object.__setattr__(self, "period", (int(ends[0]), int(ends[1])))
 
@@ -104,7 +106,7 @@ class HistoricalFloods:
         sizes = ["size unknown" if np.isnan(q) else with_units(q, units, 4) for q in self.flows]
         if self.years is not None:
             sizes = [f"{year} ({size})" for year, size in zip(self.years, sizes, strict=True)]
-        return listed(sizes, 6)
+        return listed(sizes, 6) or "none reached the threshold"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -184,6 +186,54 @@ class Record(Summary):
             threshold = None if past.threshold is None else past.threshold * factor
             past = replace(past, flows=past.flows * factor, threshold=threshold)
         return replace(self, flows=self.flows * factor, units=units, historical=past)
+
+    def with_history(
+        self, *, threshold: float | None = None, period: tuple[int, int] | None = None
+    ) -> "Record":
+        """The same record, with this threshold or period for its historical floods.
+
+        Historical floods below the threshold are left out, and named in a caution.
+
+        Examples
+        --------
+        >>> past = HistoricalFloods([400, 700], [1875, 1901])
+        >>> record = Record([120, 150, 95], [2001, 2002, 2003], historical=past)
+        >>> record.with_history(threshold=500, period=(1850, 2003)).historical.describe()
+        '1901 (700.0)'
+        """
+        past = self.historical
+        if past is None:
+            raise FloodkitError(
+                "The record has no historical floods. Give them when you make it, as in "
+                "fk.Record(flows, years, historical=fk.HistoricalFloods(...))."
+            )
+        level = past.threshold if threshold is None else number(threshold, "threshold")
+        small, cautions = past.flows < (level or 0), self.cautions
+        flows, years = past.flows, past.years
+
+        def part(chosen: Any) -> tuple[Any, Any]:
+            return flows[chosen], None if years is None else years[chosen]
+
+        if small.any():
+            cautions += (
+                "Historical floods below the threshold are left out: "
+                f"{HistoricalFloods(*part(small)).describe(self.units)}.",
+            )
+        if level is not None and past.threshold is not None and level != past.threshold:
+            lowered = level < past.threshold
+            if lowered or np.isnan(past.flows).any():
+                claim = "That is sound only if every historical flood of unknown size reached it."
+                if lowered:
+                    claim = "That is sound only if no flood between the two went unrecorded."
+                cautions += (f"The threshold is {level:g}, not {past.threshold:g}. {claim}",)
+        period = past.period if period is None else period
+        if small.all() and period is None:
+            raise FloodkitError(
+                f"No historical flood reaches the threshold of {level:g}. Lower it, or give the "
+                "period in which it was never reached."
+            )
+        past = HistoricalFloods(*part(~small), threshold=level, period=period)
+        return replace(self, historical=past, cautions=cautions)
 
     def to_series(self) -> "pd.Series":
         """The gauged flows as a pandas Series, indexed by year where years are known."""

@@ -15,16 +15,20 @@ SHORT_RECORD = 20
 SAFE_REACH = 2
 
 
-def on_record(sample: Sample) -> Iterator[str]:
+def on_record(sample: Sample, *, gauged_alone: bool = True) -> Iterator[str]:
     """Cautions that hold whatever is fitted."""
     record = sample.record
     if record is not None:
         yield from record.cautions
-        if record.historical is not None:
+        if gauged_alone and record.historical is not None:
             count = len(record.historical)
+            left_out = "the earlier years in which no flood reached the threshold"
+            if count:
+                floods = record.historical.describe(record.units)
+                left_out = f"{count} historical flood{'s' * (count > 1)}: {floods}"
             yield (
-                f"The fit uses the gauged years alone, and leaves out {count} historical "
-                f"flood{'s' * (count > 1)}: {record.historical.describe(record.units)}."
+                f"The fit uses the gauged years alone, and leaves out {left_out}. "
+                "To use the history too, call fk.fit_historical(record)."
             )
     if sample.n < SHORT_RECORD:
         yield (

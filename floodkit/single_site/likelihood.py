@@ -5,11 +5,12 @@ moves on to an observation, where the density is infinite. What is wanted is a l
 from there, so a search that runs to the family's limit of shape has failed and gives NaN.
 """
 
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 
-from floodkit._inputs import Floats
+from floodkit._inputs import Floats, Numbers
 from floodkit.distributions import Distribution, LMoments
 from floodkit.single_site.samples import chunks
 from floodkit.single_site.statistics import standardised
@@ -58,9 +59,16 @@ class _Surface:
     def slopes(self, x: Floats, point: Floats) -> tuple[Floats, Floats]:
         scale = np.exp(point[:, 1])
         z = (x - point[:, :1]) / scale[:, None]
-        g_z, g_k, g_zz, g_zk, g_kk = self.family._log_density_slopes(z, point[:, 2:])
+        terms = self.family._log_density_slopes(z, point[:, 2:])
+        return self.assemble(z, scale, terms, x.shape[-1])
+
+    def assemble(
+        self, z: Floats, scale: Floats, terms: Sequence[Floats], densities: Numbers
+    ) -> tuple[Floats, Floats]:
+        """`slopes`, from the derivatives of each term, of which so many are densities."""
+        g_z, g_k, g_zz, g_zk, g_kk = terms
         mixed = g_z + z * g_zz
-        gradient = [-g_z.sum(-1) / scale, -np.vecdot(z, g_z) - x.shape[-1], g_k.sum(-1)]
+        gradient = [-g_z.sum(-1) / scale, -np.vecdot(z, g_z) - densities, g_k.sum(-1)]
         aa, ab, ac = -g_zz.sum(-1) / scale**2, -mixed.sum(-1) / scale, g_zk.sum(-1) / scale
         bb, bc, cc = -np.vecdot(z, mixed), np.vecdot(z, g_zk), -g_kk.sum(-1)
         curvature = np.array([[aa, ab, ac], [ab, bb, bc], [ac, bc, cc]])
