@@ -9,6 +9,7 @@ parts:
       - file: notebooks/04_rivals
       - file: notebooks/05_invariant_positions
       - file: notebooks/07_anderson_darling
+      - file: notebooks/09_historical_floods
   - caption: Many rivers
     chapters:
       - file: notebooks/11_standardisation
@@ -20,6 +21,7 @@ parts:
       - file: book/ahmads_stations
       - file: notebooks/appendix_invariant_positions
       - file: notebooks/appendix_anderson_darling
+      - file: notebooks/appendix_historical_floods
       - file: notebooks/appendix_clustering
   - caption: Manual
     chapters:

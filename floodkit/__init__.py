@@ -30,8 +30,10 @@ from floodkit.regional.sites import fit_sites
 from floodkit.regional.standardisation import pool, standardise
 from floodkit.single_site.comparison import compare
 from floodkit.single_site.edf import edf_statistic
+from floodkit.single_site.exceedances import historical_moments, historical_positions
 from floodkit.single_site.fitting import Fit, fit
 from floodkit.single_site.goodness import GoodnessOfFit, combine_p_values, goodness_of_fit
+from floodkit.single_site.historical import HistoricalFit, fit_historical
 from floodkit.single_site.intervals import interval
 from floodkit.single_site.order_statistics import expected_order_statistics, position_constants
 from floodkit.single_site.positions import plotting_positions
@@ -57,6 +59,7 @@ __all__ = [
     "GoodnessOfFit",
     "GrowthCurve",
     "Gumbel",
+    "HistoricalFit",
     "HistoricalFloods",
     "Kappa",
     "LMoments",
@@ -77,9 +80,12 @@ __all__ = [
     "expected_order_statistics",
     "explorers",
     "fit",
+    "fit_historical",
     "fit_sites",
     "goodness_of_fit",
     "growth_curve",
+    "historical_moments",
+    "historical_positions",
     "interval",
     "jackknife",
     "lmoments",

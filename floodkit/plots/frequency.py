@@ -14,6 +14,7 @@ from floodkit.errors import FloodkitError
 from floodkit.plots.style import POINTS, flow_label, given_or_new, literal, set_title
 from floodkit.records import Record
 from floodkit.single_site.fitting import Fit, one_fit
+from floodkit.single_site.historical import HistoricalFit
 from floodkit.single_site.intervals import interval
 from floodkit.single_site.positions import Positions, resolve
 from floodkit.single_site.samples import as_sample
@@ -64,7 +65,9 @@ def _periods(ax: Axes, count: int) -> Floats:
     return back(np.linspace(left, right, count))
 
 
-def curve(model: Fit | Distribution, *, ax: Axes | None = None, **style: Any) -> Axes:
+def curve(
+    model: Fit | HistoricalFit | Distribution, *, ax: Axes | None = None, **style: Any
+) -> Axes:
     """The frequency curve of a fit or a distribution, or of each in a batch.
 
     Other keywords, such as `label` and `color`, go to matplotlib's ``plot``.

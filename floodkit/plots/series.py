@@ -30,7 +30,7 @@ def time_series(record: Record | ArrayLike, *, ax: Axes | None = None) -> Axes:
             label = "" if i else "Historical, size unknown"
             ax.axvline(place, color=COLOURS["red"], linestyle=":", label=label)
         if past.threshold is not None:
-            span = past.period if dated and past.period else (places.min(), years.max())
+            span = past.period if dated and past.period else (min([*places, *years]), years.max())
             ax.hlines(past.threshold, *span, color=COLOURS["grey"], ls="--", label="Threshold")
         ax.margins(y=0.2)
         ax.legend(frameon=False, ncols=3, loc="upper right", fontsize=9)

@@ -12,7 +12,7 @@ from floodkit._display import listed, typeset
 from floodkit._inputs import DEFAULT_SEED, Floats, Numbers
 from floodkit.distributions import GEV, GLO, GPA
 from floodkit.errors import FloodkitError
-from floodkit.single_site import coverage, fiducial
+from floodkit.single_site import coverage, fiducial, historical
 from floodkit.single_site.estimators import Family
 from floodkit.single_site.fitting import Fit
 from floodkit.single_site.simulation import over_refits
@@ -120,7 +120,7 @@ METHODS: dict[str, tuple[Callable[[_Request], _Limits], int]] = {
 
 
 def interval(
-    fit: Fit,
+    fit: Fit | historical.HistoricalFit,
     return_period: ArrayLike = STANDARD_PERIODS,
     level: float = 0.95,
     *,
@@ -136,7 +136,8 @@ def interval(
     Parameters
     ----------
     fit : Fit
-        The result of `fit`. The fiducial method also takes a batch.
+        The result of `fit`. The fiducial method also takes a batch. The result of
+        `fit_historical` has one method, "profile", which simulates nothing.
     return_period : float or array_like
         Return periods in years, each above 1.
     level : float
@@ -162,6 +163,8 @@ def interval(
 
     from floodkit._tables import ResultTable
 
+    if isinstance(fit, historical.HistoricalFit):
+        return historical.interval(fit, return_period, level, method)
     if not isinstance(fit, Fit):
         raise FloodkitError(
             f"An interval needs a fit, not a {type(fit).__name__}. Call fk.fit(record) first."
