@@ -11,6 +11,7 @@ parts:
       - file: notebooks/06_exact_positions
       - file: notebooks/07_anderson_darling
       - file: notebooks/08_how_sure
+      - file: notebooks/09_historical_floods
   - caption: Many rivers
     chapters:
       - file: notebooks/10_do_regions_differ
@@ -25,6 +26,7 @@ parts:
       - file: notebooks/appendix_invariant_positions
       - file: notebooks/appendix_exact_positions
       - file: notebooks/appendix_anderson_darling
+      - file: notebooks/appendix_historical_floods
       - file: notebooks/appendix_clustering
       - file: notebooks/appendix_robustness
   - caption: Manual

@@ -35,8 +35,10 @@ from floodkit.regional.standardisation import pool, standardise
 from floodkit.regional.ungauged import ungauged_flood
 from floodkit.single_site.comparison import compare
 from floodkit.single_site.edf import edf_statistic
+from floodkit.single_site.exceedances import historical_moments, historical_positions
 from floodkit.single_site.fitting import Fit, fit
 from floodkit.single_site.goodness import GoodnessOfFit, combine_p_values, goodness_of_fit
+from floodkit.single_site.historical import HistoricalFit, fit_historical
 from floodkit.single_site.intervals import interval
 from floodkit.single_site.order_statistics import (
     exact_positions,
@@ -67,6 +69,7 @@ __all__ = [
     "GoodnessOfFit",
     "GrowthCurve",
     "Gumbel",
+    "HistoricalFit",
     "HistoricalFloods",
     "IndexFloodRegression",
     "Kappa",
@@ -93,10 +96,13 @@ __all__ = [
     "expected_order_statistics",
     "explorers",
     "fit",
+    "fit_historical",
     "fit_sites",
     "goodness_of_fit",
     "growth_curve",
     "index_flood_regression",
+    "historical_moments",
+    "historical_positions",
     "interval",
     "jackknife",
     "lmoments",

@@ -14,7 +14,7 @@ from floodkit._inputs import DEFAULT_SEED, Floats, Numbers
 from floodkit._progress import progress
 from floodkit.distributions import GEV, GLO, GPA
 from floodkit.errors import FloodkitError
-from floodkit.single_site import coverage, fiducial, kjeldsen, profile
+from floodkit.single_site import coverage, fiducial, historical, kjeldsen, profile
 from floodkit.single_site.estimators import Family
 from floodkit.single_site.fitting import Fit
 from floodkit.single_site.simulation import over_simulations
@@ -154,7 +154,7 @@ METHODS: dict[str, tuple[Callable[[_Request], _Limits], int]] = {
 
 
 def interval(
-    fit: Fit,
+    fit: Fit | historical.HistoricalFit,
     return_period: ArrayLike = STANDARD_PERIODS,
     level: float = 0.95,
     *,
@@ -170,7 +170,8 @@ def interval(
     Parameters
     ----------
     fit : Fit
-        The result of `fit`. In a batch, a record with no interval gets NaN, and is counted.
+        The result of `fit`. In a batch, a record with no interval gets NaN, and is counted. The
+        result of `fit_historical` has one method, "profile".
     return_period : float or array_like
         Return periods in years, each above 1.
     level : float
@@ -197,6 +198,8 @@ def interval(
 
     from floodkit._tables import ResultTable
 
+    if isinstance(fit, historical.HistoricalFit):
+        return historical.interval(fit, return_period, level, method)
     if not isinstance(fit, Fit):
         raise FloodkitError(
             f"An interval needs a fit, not a {type(fit).__name__}. Call fk.fit(record) first."
