@@ -3,8 +3,9 @@
     python benchmarks/interval_coverage.py            every family
     python benchmarks/interval_coverage.py glo gev    those families
 
-It rewrites their rows in the package's table. Records are drawn from a known member of each family and fitted by each of its estimators. A
-record that the estimator or the interval refuses is not counted, since a user would get no interval for it.
+It rewrites their rows in the package's table. Records are drawn from a known member of each family
+and fitted by each of its estimators. A record that the estimator or the interval refuses is not
+counted, since a user would get no interval for it.
 Intervals use their default settings. The exit status is 1 if the default interval for the GLO or
 the GEV by L-moments is outside 93-97%, or either of its tails outside 1.5-3.5%, at n = 15 to 60.
 """

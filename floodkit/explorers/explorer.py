@@ -85,7 +85,7 @@ class Explorer:
     def _drawn(self, values: Mapping[str, Any]) -> tuple[Figure, str]:
         figure = Figure(figsize=SIZE, dpi=DPI, facecolor="white")
         # Fixed margins keep the axes still, and cost half the time of a computed layout.
-        figure.subplots_adjust(left=0.11, right=0.97, bottom=0.13, top=0.92, wspace=0.32)
+        figure.subplots_adjust(left=0.125, right=0.96, bottom=0.13, top=0.92, wspace=0.32)
         axes = [dress(ax) for ax in figure.subplots(1, self.panels, squeeze=False)[0]]
         try:
             sentence = self.draw(axes[0] if self.panels == 1 else axes, **values)

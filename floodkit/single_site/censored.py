@@ -9,15 +9,12 @@ import numpy as np
 
 from floodkit._inputs import Floats, Numbers
 from floodkit.distributions.bent import BentFamily
-from floodkit.distributions.special import bend, log_remainder
+from floodkit.distributions.special import log_remainder
 from floodkit.single_site.likelihood import _LONGEST_STEP, _Surface, climb
+from floodkit.single_site.profile import extreme_floods
 from floodkit.single_site.samples import chunks
 from floodkit.single_site.statistics import standardised
 
-#: The search for a limit ends with a relative error of about the last of these.
-_BARRIER_WEIGHTS = (0.2, 0.04, 5e-3, 4e-4, 2e-5, 1e-6)
-#: A limit whose shape is this near the end of the family's range was held there.
-_HELD = 1e-3
 _CHUNK = 2**15
 
 
@@ -69,52 +66,6 @@ class _Censored(_Surface):
         return [np.where(u > -1, term, 0) for term in terms]
 
 
-class _Limit(_Censored):
-    """A design flood, to be pushed up or down while the likelihood stays above a floor.
-
-    Logarithmic barriers keep the search above the floor and inside the range of shapes. As their
-    weight falls, the maximum tends to the profile-likelihood limit.
-    """
-
-    weight = 1.0
-
-    @staticmethod
-    def flood(x: Floats, point: Floats) -> Floats:
-        return point[:, 0] + np.exp(point[:, 1]) * bend(x["variate"], point[:, 2])
-
-    def height(self, x: Floats, point: Floats) -> Floats:
-        room = np.log(super().height(x, point) - x["floor"])
-        room += np.log(point[:, 2] - self.lowest) + np.log(self.highest - point[:, 2])
-        return x["sign"] * np.arcsinh(self.flood(x, point)) + self.weight * room
-
-    def slopes(self, x: Floats, point: Floats) -> tuple[Floats, Floats]:
-        def outer(vector: Floats) -> Floats:
-            return vector[:, :, None] * vector[:, None, :]
-
-        slack = super().height(x, point) - x["floor"]
-        gradient, curvature = super().slopes(x, point)
-        gradient = gradient / slack[:, None]
-        curvature = curvature / slack[:, None, None] + outer(gradient)
-        for end in (self.lowest, self.highest):
-            gradient[:, 2] += 1 / (point[:, 2] - end)
-            curvature[:, 2, 2] += 1 / (point[:, 2] - end) ** 2
-
-        step = 1e-4
-        shapes = point[:, 2] + [[-step], [0], [step]]
-        before, rise, after = np.exp(point[:, 1]) * bend(x["variate"], shapes)
-        first = np.column_stack([np.ones_like(rise), rise, (after - before) / (2 * step)])
-        second = np.zeros_like(curvature)
-        second[:, 1, 1:] = second[:, 1:, 1] = first[:, 1:]
-        second[:, 2, 2] = (after - 2 * rise + before) / step**2
-        flood = point[:, 0] + rise
-        pull = x["sign"] / np.hypot(1, flood)
-        second -= (flood / (1 + flood**2))[:, None, None] * outer(first)
-        return (
-            pull[:, None] * first + self.weight * gradient,
-            self.weight * curvature - pull[:, None, None] * second,
-        )
-
-
 class Likelihood:
     """The censored likelihoods of some records, with the maximum of each.
 
@@ -140,7 +91,7 @@ class Likelihood:
         self.family = family
         flows = np.hstack([gauged, remembered])
         layout: list = [("flows", float, flows.shape[1:]), ("known", bool, flows.shape[1:])]
-        layout += [(n, float) for n in ("threshold", "below", "above", "floor", "variate", "sign")]
+        layout += [(n, float) for n in ("threshold", "below", "above")]
         self.rows = rows = np.zeros(len(flows), np.dtype(layout, align=True))
         with np.errstate(all="ignore"):
             _, self.centre, self.spread, t3 = standardised(np.sort(gauged, axis=-1))
@@ -167,26 +118,6 @@ class Likelihood:
         )
 
     def limits(self, periods: Floats, drop: float) -> tuple[Floats, Floats]:
-        """The extremes of each design flood among fits within `drop` of the best log likelihood.
-
-        Returns the limits, NaN where a search failed, and whether each was held at the end of
-        the range of shapes. Both are indexed by side, record and return period.
-        """
-        surface, size = _Limit(self.family), (2, len(self.rows), periods.size)
-        variates = self.family._unchecked(0.0, 1.0, 0.0)._variate(1 / periods, True)
-        side, record, period = np.indices(size).reshape(3, -1)
-        floods, shapes = np.full((2, side.size), np.nan)
-        with np.errstate(all="ignore"):
-            for part in chunks(side.size, self.rows["flows"].shape[1], _CHUNK):
-                x, point = self.rows[record[part]], self.peaks[record[part]]
-                x["floor"] = _Censored(self.family).height(x, point) - drop
-                x["sign"], x["variate"] = 2 * side[part] - 1, variates[period[part]]
-                for surface.weight in _BARRIER_WEIGHTS:
-                    # The last step to a maximum is unchecked, and may have crossed a barrier.
-                    found = climb(surface, x, point.copy(), _LONGEST_STEP)
-                    sound = np.isfinite(surface.height(x, found))
-                    point[sound] = found[sound]
-                floods[part], shapes[part] = surface.flood(x, found), found[:, 2]
-        held = (shapes < surface.lowest + _HELD) | (shapes > surface.highest - _HELD)
-        floods = self.centre[record] + self.spread[record] * floods
-        return floods.reshape(size), held.reshape(size)
+        """The limits of `extreme_floods`, in the units of the flows, and whether each was held."""
+        floods, held = extreme_floods(_Censored(self.family), self.rows, self.peaks, periods, drop)
+        return self.centre[:, None] + self.spread[:, None] * floods, held

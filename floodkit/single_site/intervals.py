@@ -116,10 +116,10 @@ def _profile(request: _Request) -> _Limits:
             f"Profile likelihood needs a regular maximum in two or three parameters, which the "
             f"{family.label} lacks. Leave method out, to get the default interval."
         )
-    deviate = scipy.special.ndtri(request.tails[1])
+    drop = scipy.special.ndtri(request.tails[1]) ** 2 / 2
     with np.errstate(all="ignore"):
         rows = (x if base is family else np.log10(x) for x in request.fit._sample.sorted_chunks())
-        values = np.hstack([profile.limits(base, x, request.periods, deviate) for x in rows])
+        values = np.hstack([profile.limits(base, x, request.periods, drop) for x in rows])
     if not request.fit.distribution.batch_shape and np.isnan(values).any():
         raise FloodkitError(
             "The likelihood has no maximum, or never falls far enough from it to give a limit. "

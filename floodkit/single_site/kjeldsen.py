@@ -34,12 +34,14 @@ def standard_errors(fit: Fit, periods: Floats) -> Floats:
     outside = periods[(periods < 2) | (periods > 1000)]
     if outside.size:
         raise FloodkitError(
-            f"Kjeldsen's formula is for return periods of 2 to 1000 years, not {outside[0]:g}. {remedy}"
+            f"Kjeldsen's formula is for return periods of 2 to 1000 years, not {outside[0]:g}. "
+            + remedy
         )
     _, scale, shape = map(np.ravel, fit.parameters.values())
     if not fit.distribution.batch_shape and abs(shape[0]) > COEFFICIENTS[-1, 0]:
         raise FloodkitError(
-            f"Kjeldsen's formula is for an L-skewness of -0.45 to 0.45, not {-shape[0]:.3f}. {remedy}"
+            f"Kjeldsen's formula is for an L-skewness of -0.45 to 0.45, not {-shape[0]:.3f}. "
+            + remedy
         )
     grid, *columns = COEFFICIENTS.T
     cubic = [np.interp(-shape, grid, column, left=np.nan, right=np.nan) for column in columns]

@@ -1,143 +1,109 @@
 """Profile likelihood limits for a design flood.
 
-Hold the design flood at a trial value and let the other parameters do their best. The limits are
-the trial values at which that best falls a set amount below the overall maximum.
+They are the least and the greatest flood among all the fits whose log likelihood is within a set
+amount of the maximum. So the flood is pushed up or down, while logarithmic barriers keep the search
+above that floor and inside the family's range of shapes. As the barriers' weight falls, the highest
+point tends to the limit.
 """
-
-import itertools
 
 import numpy as np
 
 from floodkit._inputs import Floats
-from floodkit.single_site.estimators import Family
-from floodkit.single_site.likelihood import _Surface, climb, maximise
+from floodkit.distributions import Distribution
+from floodkit.single_site.likelihood import _LONGEST_STEP, _Surface, climb, maximise
+from floodkit.single_site.samples import chunks
 from floodkit.single_site.statistics import standardised
 
-_STRIDE = 0.5
-_MOST_STRIDES = 40
+#: The search for a limit ends with a relative error of about the last of these.
+_BARRIER_WEIGHTS = (0.2, 0.04, 5e-3, 4e-4, 2e-5, 1e-6)
+#: A limit whose shape is this near the end of the family's range was held there.
+_HELD = 1e-3
 _NUDGE = 1e-4
 
 
-class _Held:
-    """The log likelihood in (design flood, one more coordinate, shape), with the flood held."""
-
-    def __init__(self, family: Family, period: float, free_shape: bool) -> None:
-        self.plain, self.period = _Surface(family), period
-        self.free = np.arange(1, self.plain.count if free_shape else 2)
-        # Far out, the flood fixes the scale well. Near the median it can only fix the location.
-        self.keeps_location = period >= 5
-
-    def _unit_flood(self, shape: Floats) -> Floats:
-        unit = self.plain.family._unchecked(*(0.0, 1.0, shape)[: self.plain.count])
-        return unit._quantile(np.full_like(shape, 1 / self.period), True)
-
-    def usual(self, point: Floats) -> Floats:
-        """The same points as (location, log scale, shape)."""
-        flood, other, shape = point.T
-        if self.keeps_location:
-            return np.stack([other, np.log((flood - other) / self._unit_flood(shape)), shape], -1)
-        return np.stack([flood - np.exp(other) * self._unit_flood(shape), other, shape], -1)
-
-    def from_usual(self, point: Floats) -> Floats:
-        location, log_scale, shape = point.T
-        flood = location + np.exp(log_scale) * self._unit_flood(shape)
-        return np.stack([flood, location if self.keeps_location else log_scale, shape], -1)
-
-    def height(self, x: Floats, point: Floats) -> Floats:
-        return self.plain.height(x, self.usual(point))
-
-    def inside(self, point: Floats) -> Floats:
-        return self.plain.inside(point)
-
-    def slopes(self, x: Floats, point: Floats) -> tuple[Floats, Floats]:
-        """By the chain rule, with the change of coordinates differenced numerically."""
-        gradient, curvature = self.plain.slopes(x, self.usual(point))
-        nudges = _NUDGE * np.eye(3)[self.free]
-
-        def at(nudge: Floats) -> Floats:
-            return self.usual(point + nudge)[:, : self.plain.count]
-
-        first = np.stack([at(a) - at(-a) for a in nudges], axis=-1) / (2 * _NUDGE)
-        second = [
-            at(a + b) - at(a - b) - at(b - a) + at(-a - b)
-            for a, b in itertools.product(nudges, nudges)
-        ]
-        bending = np.vecdot(second, gradient).T.reshape(len(x), len(nudges), -1) / (4 * _NUDGE**2)
-        return np.einsum("ri,rij->rj", gradient, first), first.mT @ curvature @ first - bending
+def _outer(vector: Floats) -> Floats:
+    return vector[:, :, None] * vector[:, None, :]
 
 
-def _best(surface: _Held, x: Floats, start: Floats) -> tuple[Floats, Floats]:
-    """The highest point with each start's flood, and its height; minus infinity if none is found."""
+class _Push:
+    """The signed design flood plus the barriers. Its "rows" are numbers of searches."""
 
-    def feasible(point: Floats) -> Floats:
-        for _ in range(30):
-            outside = ~np.isfinite(surface.height(x, point))
-            if not outside.any():
-                break
-            point[outside, 2] *= 0.85
-        return point
+    def __init__(
+        self, likelihood: _Surface, x: Floats, floor: Floats, sign: Floats, period: Floats
+    ) -> None:
+        self.likelihood, self.x, self.floor, self.sign = likelihood, x, floor, sign
+        self.chance, self.weight = 1 / period, 1.0
+        self.free, self.inside = likelihood.free, likelihood.inside
 
-    start = feasible(start.copy())
-    found = climb(surface, x, start.copy(), 0.3)
-    # A search that runs to a limit of the shape has its best at that limit.
-    lost = np.flatnonzero(np.isnan(found[:, 0]) & np.isfinite(surface.height(x, start)))
-    if lost.size:
-        edge, point = _Held(surface.plain.family, surface.period, False), start[lost]
-        end = 0.99 * np.where(point[:, 2] < 0, edge.plain.lowest, edge.plain.highest)
-        for share in (0.0, 0.3, 0.5, 0.7, 1.0):
-            trial = point + share * (end - point[:, 2])[:, None] * [0, 0, 1]
-            moved = climb(edge, x[lost], trial, 0.3)
-            better = edge.height(x[lost], moved) > edge.height(x[lost], point)
-            point[better] = moved[better]
-        found[lost] = point
-    return found, np.nan_to_num(surface.height(x, found), nan=-np.inf, neginf=-np.inf)
+    def _rise(self, rows: Floats, point: Floats, nudge: float = 0.0) -> Floats:
+        """The flood less the location."""
+        values = (0.0, np.exp(point[:, 1]), point[:, 2] + nudge)[: self.likelihood.count]
+        return self.likelihood.family._unchecked(*values)._quantile(self.chance[rows], True)
 
+    def flood(self, rows: Floats, point: Floats) -> Floats:
+        return point[:, 0] + self._rise(rows, point)
 
-def _limit(surface: _Held, x: Floats, top: Floats, side: float, deviate: float) -> Floats:
-    """The flood on one side at which the root of twice the fall in log likelihood is `deviate`."""
-    peak, near = surface.height(x, top), top.copy()
-    spread = 0.7 * (1 + np.abs(top[:, 0])) / np.sqrt(x.shape[1])
-    # Trial floods are placed by t, and spread out faster as t grows. Rows 0 and 1 bracket the limit.
-    t = np.array([np.zeros(len(x)), np.full(len(x), np.inf)])
-    roots = np.zeros_like(t)
+    def _slack(self, rows: Floats, point: Floats) -> Floats:
+        return self.likelihood.height(self.x[rows], point) - self.floor[rows]
 
-    def flood(place: Floats, rows: Floats) -> Floats:
-        gap = spread[rows] * np.sinh(place)
-        if side < 0 and surface.keeps_location:
-            room = top[rows, 0] - x[rows, 0]
-            gap = -room * np.expm1(-gap / room)
-        return top[rows, 0] + side * gap
+    def height(self, rows: Floats, point: Floats) -> Floats:
+        room = np.log(self._slack(rows, point))
+        room += np.log(point[:, 2] - self.likelihood.lowest)
+        room += np.log(self.likelihood.highest - point[:, 2])
+        return self.sign[rows] * np.arcsinh(self.flood(rows, point)) + self.weight * room
 
-    def between(rows: Floats) -> Floats:
-        share = (deviate - roots[0, rows]) / (roots[1, rows] - roots[0, rows])
-        share = np.where(np.isinf(roots[1, rows]), 0.5, share)
-        return t[0, rows] + share * (t[1, rows] - t[0, rows])
+    def slopes(self, rows: Floats, point: Floats) -> tuple[Floats, Floats]:
+        slack, size = self._slack(rows, point), self.likelihood.count
+        gradient, curvature = self.likelihood.slopes(self.x[rows], point)
+        gradient = gradient / slack[:, None]
+        curvature = curvature / slack[:, None, None] + _outer(gradient)
+        for end in (self.likelihood.lowest, self.likelihood.highest) if size == 3 else ():
+            gradient[:, 2] += 1 / (point[:, 2] - end)
+            curvature[:, 2, 2] += 1 / (point[:, 2] - end) ** 2
 
-    found, rows = np.full(len(x), np.nan), np.flatnonzero(np.isfinite(peak))
-    for _ in range(_MOST_STRIDES):
-        if not rows.size:
-            break
-        place = np.where(np.isinf(t[1, rows]), t[0, rows] + _STRIDE, between(rows))
-        start = np.column_stack([flood(place, rows), near[rows, 1:]])
-        point, height = _best(surface, x[rows], start)
-        root = np.sqrt(2 * np.maximum(peak[rows] - height, 0))
-        beyond = (root > deviate).astype(int)
-        t[beyond, rows], roots[beyond, rows] = place, root
-        near[rows[beyond == 0]] = point[beyond == 0]
-        done = (np.abs(root - deviate) < 1e-3) | (t[1, rows] - t[0, rows] < 1e-4)
-        found[rows[done]] = start[done, 0]
-        rows = rows[~done]
-    return found
+        before, rise, after = (self._rise(rows, point, nudge) for nudge in (-_NUDGE, 0, _NUDGE))
+        first = np.column_stack([np.ones_like(rise), rise, (after - before) / (2 * _NUDGE)])
+        second = np.zeros((len(rows), 3, 3))
+        second[:, 1, 1:] = second[:, 1:, 1] = first[:, 1:]
+        second[:, 2, 2] = (after - 2 * rise + before) / _NUDGE**2
+        flood = point[:, 0] + rise
+        pull = self.sign[rows] / np.hypot(1, flood)
+        second -= (flood / (1 + flood**2))[:, None, None] * _outer(first)
+        return (
+            pull[:, None] * first[:, :size] + self.weight * gradient,
+            self.weight * curvature - pull[:, None, None] * second[:, :size, :size],
+        )
 
 
-def limits(family: Family, ordered: Floats, periods: Floats, deviate: float) -> Floats:
-    """Limits by (tail, record, period) for ascending rows; NaN where there is no maximum or limit."""
+def extreme_floods(
+    likelihood: _Surface, x: Floats, peaks: Floats, periods: Floats, drop: float
+) -> tuple[Floats, Floats]:
+    """The extremes of each design flood among fits within `drop` of each row's peak.
+
+    Returns the limits, NaN where a search failed, and whether each was held at the end of the
+    range of shapes. Both are indexed by side, row and return period.
+    """
+    size = (2, len(x), periods.size)
+    side, record, period = np.indices(size).reshape(3, -1)
+    floods, shapes = np.full((2, side.size), np.nan)
+    with np.errstate(all="ignore"):
+        for part in chunks(side.size, x[:1].nbytes // 8, 2**15):
+            own, point = x[record[part]], peaks[record[part]]
+            floor, rows = likelihood.height(own, point) - drop, np.arange(len(own))
+            push = _Push(likelihood, own, floor, 2 * side[part] - 1, periods[period[part]])
+            for push.weight in _BARRIER_WEIGHTS:
+                # The last step to a maximum is unchecked, and may have crossed a barrier.
+                found = climb(push, rows, point.copy(), _LONGEST_STEP)
+                sound = np.isfinite(push.height(rows, found))
+                point[sound] = found[sound]
+            floods[part], shapes[part] = push.flood(rows, found), found[:, 2]
+    held = (shapes < likelihood.lowest + _HELD) | (shapes > likelihood.highest - _HELD)
+    return floods.reshape(size), held.reshape(size)
+
+
+def limits(family: type[Distribution], ordered: Floats, periods: Floats, drop: float) -> Floats:
+    """Limits by (side, row, period) for ascending rows; NaN where there is no maximum or limit."""
     x, l1, l2, _ = standardised(ordered)
     location, scale, *shape = maximise(family, x)
-    best = np.stack([location, np.log(scale), *(shape or [0 * scale])], axis=-1)
-    found = np.empty((2, len(x), periods.size))
-    for column, period in enumerate(periods):
-        surface = _Held(family, period, free_shape=True)
-        for row, side in enumerate((-1, 1)):
-            found[row, :, column] = _limit(surface, x, surface.from_usual(best), side, deviate)
-    return l1[:, None] + l2[:, None] * found
+    peaks = np.stack([location, np.log(scale), *(shape or [0 * scale])], axis=-1)
+    return l1[:, None] + l2[:, None] * extreme_floods(_Surface(family), x, peaks, periods, drop)[0]
