@@ -8,20 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from floodkit import _inputs
-from floodkit._display import Summary, figures
+from floodkit._display import Summary, figures, listed
 from floodkit._inputs import DEFAULT_SEED, Floats, Numbers
 from floodkit._progress import progress
-from floodkit.distributions import Distribution, LMoments, family_named
+from floodkit.distributions import Distribution, LMoments, Wakeby, family_named
 from floodkit.errors import FloodkitError
+from floodkit.regional.limits import growth_limits
 from floodkit.regional.region import Region, as_region
 from floodkit.regional.standardisation import KINDS, Scaling, scaling
 from floodkit.single_site import cautions, goodness
 from floodkit.single_site.edf import edf_statistic, named_test
 from floodkit.single_site.estimators import estimator_named
 from floodkit.single_site.fitting import fit
+from floodkit.single_site.intervals import STANDARD_PERIODS
 from floodkit.single_site.samples import Sample
 from floodkit.single_site.simulation import over_simulations
-from floodkit.single_site.statistics import lmoments
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,10 +36,10 @@ POOLINGS = {
 }
 
 
-def _site_terms(samples: Sequence[Floats], pooling: str) -> Floats:
+def _site_terms(sites: Sequence[LMoments], pooling: str) -> Floats:
     """What each site adds to a weighted average, by (site, order, batch): n times each value."""
     terms = []
-    for m in map(lmoments, samples):
+    for m in sites:
         weight = m.l2 if pooling == "average_pwm" else 1.0
         row = (1 + 0 * m.l1, m.l1, m.l2, weight * m.t3, weight * m.t4, weight * m.t5)
         terms.append(np.multiply(m.n or 0, row))
@@ -96,7 +97,9 @@ class GrowthCurve(Summary):
             failed = np.isnan(self.design_flood(2))
             said = f"{failed.sum()} of {failed.size} regions have no curve, and give NaN."
             return (*self.region.cautions, *([said] if failed.any() else []))
-        pooled = Sample(self.values, None)
+        # Summaries have no floods to hold against the fitted range, so the median stands in.
+        known = self.values if self.region.has_flows else np.array([self.design_flood(2)])
+        pooled = Sample(known, None)
         return (*self.region.cautions, *cautions.on_distribution(pooled, self.distribution))
 
     def design_flood(self, return_period: ArrayLike) -> Numbers:
@@ -120,6 +123,49 @@ class GrowthCurve(Summary):
         rows = [self.site_flood(site, periods) for site in self.region]
         index = pd.Index(self.region.sites, name="site")
         return pd.DataFrame(rows, index, pd.Index(periods, name="return_period"))
+
+    def interval(
+        self,
+        return_period: ArrayLike = STANDARD_PERIODS,
+        level: float = 0.95,
+        *,
+        method: str | None = None,
+        site: object = None,
+        correlation: float | str = 0.0,
+        simulations: int | None = None,
+        seed: int = DEFAULT_SEED,
+    ) -> "ResultTable":
+        """Growth factors with confidence limits. ``fk.interval(curve)`` comes here.
+
+        The limits come from simulated regions with the same record lengths. They take the region
+        as homogeneous and the family as right.
+
+        Parameters
+        ----------
+        return_period, level, seed
+            As in `floodkit.interval`.
+        method : {"fiducial", "ratio"}
+            "fiducial" is the default for families of two or three parameters. Its limits come from
+            the average L-CV and L-skewness, however the curve was pooled. "ratio", the default for
+            the others, is Hosking and Wallis's: it divides the estimate by percentiles of the
+            ratio of estimate to truth in regions drawn from the curve.
+        site : optional
+            Give the floods of this site instead, allowing for the error in its index flood too.
+        correlation : float or "estimate"
+            The correlation between the normal scores of any two sites' floods in one year, from 0
+            to below 1. "estimate" takes the average over the pairs of records, which need years.
+            Records without years are taken to end together.
+        simulations : int
+            The number of simulated regions; by default 2,000.
+
+        Returns
+        -------
+        DataFrame
+            Columns `estimate`, `lower` and `upper`, indexed by return period.
+        """
+        return growth_limits(
+            self, return_period, level, method, site, correlation, simulations, seed
+        )
 
     def refit(self, region: Region) -> "GrowthCurve":
         """The growth curve of another region, made in the same way."""
@@ -154,16 +200,16 @@ class GrowthCurve(Summary):
         self.region._require_single("The jackknife")
         if len(self.region) < 2:
             raise FloodkitError("Leaving out one site at a time needs two or more sites.")
-        samples, family = list(self._scaling.values.values()), type(self.distribution)
+        family = type(self.distribution)
         if self.pooling != "station_year":
-            terms = _site_terms(samples, self.pooling)
+            terms = _site_terms(self._scaling.lmoments, self.pooling)
             return _averaged((terms.sum(axis=0) - terms).T, family, self.pooling)
         order = np.argsort(self.values)
-        owner = np.repeat(np.arange(len(samples)), [sample.size for sample in samples])[order]
+        owner = np.repeat(np.arange(len(self.region)), self.region.lengths)[order]
         ordered = self.values[order]
         rows = [
             list(fit(ordered[None, owner != i], family, self.method).parameters.values())
-            for i in progress(range(len(samples)), "Leaving out each site")
+            for i in progress(range(len(self.region)), "Leaving out each site")
         ]
         return family(*np.concatenate(rows, axis=1))
 
@@ -192,7 +238,7 @@ def growth_curve(
     Parameters
     ----------
     region : Region or dict
-        The sites.
+        The sites. Summaries allow standardising by the mean, and averaging.
     distribution : str
         The family.
     standardisation : {"mean", "median", "two_parameter"}
@@ -207,9 +253,8 @@ def growth_curve(
     family = family_named(distribution)
     pooling = _inputs.lookup(pooling, {name: name for name in POOLINGS}, "pooling")
     found = scaling(as_region(region), standardisation, family)
-    samples = list(found.values.values())
     if pooling == "station_year":
-        pooled = fit(np.concatenate(samples, axis=-1), family, method)
+        pooled = fit(np.concatenate(list(found.values.values()), axis=-1), family, method)
         return GrowthCurve(pooled.distribution, pooling, pooled.method, found)
     averages = method is None or estimator_named(method).name == "lmoments"
     if not averages or family.traits.of_logs or not family.traits.matches_lmoments:
@@ -217,7 +262,13 @@ def growth_curve(
             f"Averaging matches L-moments of the flows, which cannot give this {family.label} "
             "fit. Use pooling='station_year'."
         )
-    totals = _site_terms(samples, pooling).sum(axis=0)
+    totals = _site_terms(found.lmoments, pooling).sum(axis=0)
+    if family is Wakeby and not found.region.has_flows and np.isnan(totals[-1]):
+        lacking = found.region.summary["t5"].isna()
+        raise FloodkitError(
+            f"A Wakeby needs t5, which the summaries lack at {listed(lacking.index[lacking], 3)}. "
+            "Add it, or use the kappa, which needs only t3 and t4."
+        )
     return GrowthCurve(_averaged(totals, family, pooling), pooling, "lmoments", found)
 
 

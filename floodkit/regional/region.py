@@ -9,8 +9,10 @@ import numpy as np
 
 from floodkit._display import Summary, listed, typeset
 from floodkit._inputs import Floats, read_only
+from floodkit.distributions import LMoments
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
+from floodkit.regional import tables
 from floodkit.single_site.fitting import SHORTEST_RECORD
 from floodkit.single_site.samples import as_sample
 from floodkit.single_site.statistics import lmoments
@@ -85,7 +87,7 @@ class Region(Summary):
     ) -> None:
         if not isinstance(records, Mapping):
             raise FloodkitError("Give the records as a dict by site name, as fk.read_many does.")
-        self._records: dict[Hashable, Record | Floats] = {}
+        self._records: dict[Hashable, Record | Floats | LMoments] = {}
         self._excluded: dict[Hashable, str] = dict(getattr(records, "failed", {}))
         for site, data in records.items():
             try:
@@ -105,6 +107,32 @@ class Region(Summary):
             )
         #: The units of the flows, where known.
         self.units: str | None = next(iter(stated), None)
+        self._describe(descriptors, positions)
+
+    @classmethod
+    def from_table(cls, table: Any, descriptors: Any = None, positions: Any = None) -> "Region":
+        """The region in a table of site, year and flow: a DataFrame, or a path for `read_many`."""
+        return cls(tables.records(table), descriptors, positions)
+
+    @classmethod
+    def from_summaries(
+        cls, table: Any, descriptors: Any = None, positions: Any = None, *, units: str | None = None
+    ) -> "Region":
+        """A region known only by its sites' L-moments, which is enough for the index-flood method.
+
+        `table` is a DataFrame, indexed by site or with a `site` or `station` column. It has the
+        record length `n`, the `mean`, the L-CV `cv`, `t3`, `t4` and, for a Wakeby, `t5`. Other
+        usual headings, such as `t`, `t_3` and `l_skewness`, are understood. A site with a missing
+        or impossible value is left out, and is named with its cause in `cautions`.
+        """
+        region = cls.__new__(cls)
+        usable, region._excluded = tables.summaries(table)
+        region._records, region.units = dict(usable), units
+        region._require_sites()
+        region._describe(descriptors, positions)
+        return region
+
+    def _describe(self, descriptors: Any, positions: Any) -> None:
         self._descriptors, self._positions = (
             None if table is None else by_site(table, self.sites, what)
             for table, what in ((descriptors, "descriptors"), (positions, "positions"))
@@ -130,22 +158,43 @@ class Region(Summary):
     @property
     def records(self) -> Mapping[Hashable, Record | Floats]:
         """Each site's record."""
-        return MappingProxyType(self._records)
+        found = {site: x for site, x in self._records.items() if not isinstance(x, LMoments)}
+        if not found:
+            raise FloodkitError(
+                "This needs the annual maxima, and the region was made from summaries. Make it "
+                "from records, with fk.Region(records)."
+            )
+        return MappingProxyType(found)
+
+    @property
+    def has_flows(self) -> bool:
+        """False for a region that was made from summaries."""
+        return not isinstance(next(iter(self._records.values())), LMoments)
+
+    @property
+    def lengths(self) -> list[int]:
+        """The record lengths, in the order of the sites."""
+        sites = self._records.values()
+        return [(x.n or 0) if isinstance(x, LMoments) else np.shape(x)[-1] for x in sites]
+
+    def _lmoments(self) -> list[LMoments]:
+        return [x if isinstance(x, LMoments) else lmoments(x) for x in self._records.values()]
 
     @property
     def flows(self) -> dict[Hashable, Floats]:
         """Each site's annual maxima."""
-        return {site: np.asarray(data) for site, data in self._records.items()}
+        return {site: np.asarray(data) for site, data in self.records.items()}
 
     @property
     def batch_shape(self) -> tuple[int, ...]:
         """The leading axes of a batch of regions: ``()`` for one region."""
-        return next(iter(self.flows.values())).shape[:-1]
+        first = next(iter(self._records.values()))
+        return () if isinstance(first, LMoments) else np.shape(first)[:-1]
 
     @property
     def station_years(self) -> int:
         """The record lengths added up."""
-        return sum(values.shape[-1] for values in self.flows.values())
+        return sum(self.lengths)
 
     @property
     def excluded(self) -> Mapping[Hashable, str]:
@@ -192,7 +241,7 @@ class Region(Summary):
         import pandas as pd
 
         self._require_single("A summary")
-        rows = [(m.n, m.l1, m.cv, m.t3, m.t4, m.t5) for m in map(lmoments, self.flows.values())]
+        rows = [(m.n, m.l1, m.cv, m.t3, m.t4, m.t5) for m in self._lmoments()]
         index = pd.Index(self.sites, name="site")
         return pd.DataFrame(rows, index, ["n", "mean", "cv", "t3", "t4", "t5"])
 
@@ -254,7 +303,7 @@ class Region(Summary):
         return {label: self.subset(rows.index) for label, rows in column.groupby(column)}
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
-        lengths = [values.shape[-1] for values in self.flows.values()]
+        lengths = self.lengths
         rows = [
             ("sites", listed(self.sites, 6)),
             ("station-years", f"{sum(lengths)}, from {min(lengths)} to {max(lengths)} a site"),
@@ -263,7 +312,8 @@ class Region(Summary):
         if self._descriptors is not None:
             rows.append(("descriptors", listed(self._descriptors.columns)))
         batch = f", in a batch of shape {self.batch_shape}" if self.batch_shape else ""
-        return f"Region of {len(self)} sites{batch}", rows
+        kind = batch if self.has_flows else ", from summaries"
+        return f"Region of {len(self)} sites{kind}", rows
 
 
 def as_region(region: Any) -> Region:

@@ -1,15 +1,16 @@
 """Putting the floods of different rivers on one scale."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from floodkit._inputs import Floats, lookup
-from floodkit.distributions import Distribution, family_named
+from floodkit.distributions import Distribution, LMoments, family_named
 from floodkit.errors import FloodkitError
 from floodkit.regional.region import Region, as_region
 from floodkit.single_site.fitting import fit
+from floodkit.single_site.statistics import lmoments
 
 KINDS = {
     "mean": "divided by each site's mean",
@@ -36,6 +37,13 @@ class Scaling:
             for site, flows in self.region.flows.items()
         }
 
+    @property
+    def lmoments(self) -> list[LMoments]:
+        """The L-moments of each site's standardised floods."""
+        if self.region.has_flows:
+            return [lmoments(values) for values in self.values.values()]
+        return [replace(m, l1=1.0, l2=m.cv) for m in self.region._lmoments()]
+
 
 def scaling(region: Region, by: str, family: type[Distribution]) -> Scaling:
     """Find each site's offset and factor. A site that has none is left out, with its cause."""
@@ -45,6 +53,9 @@ def scaling(region: Region, by: str, family: type[Distribution]) -> Scaling:
             f"Two-parameter standardisation needs a location and a scale of the flows, which one "
             f"site cannot supply for the {family.label}. Use a family such as 'gev' or 'glo'."
         )
+    if kind == "mean" and not region.has_flows:
+        means = {site: np.asarray(mean) for site, mean in region.summary["mean"].items()}
+        return Scaling(region, kind, dict.fromkeys(means, np.zeros(())), means)
     offsets, factors, causes = {}, {}, {}
     for site, flows in region.flows.items():
         try:

@@ -1,0 +1,67 @@
+"""Measure how often the 95% limits of a growth curve hold the truth, in homogeneous regions.
+
+    python benchmarks/growth_curve_coverage.py [REGIONS]
+
+Each region goes through fk.growth_curve and fk.interval with a seed of its own. Its records end in
+the same year and run from half the mean length to one and a half times it. The exit status is 1 if
+a fiducial rate is more than 3 points from 95%, leaving aside the case that ignores a correlation.
+"""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+import floodkit as fk
+
+#: 1,000 regions give a standard error of 0.7 percentage points.
+REGIONS = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
+SIMULATIONS = 399
+#: The higher ratios of the Wakeby.
+T4, T5 = 0.17, 0.07
+PERIODS = [2, 10, 100, 1000]
+COLUMNS = ["family", "sites", "years", "cv", "t3", "correlation", "assumed", "method"]
+CASES = [
+    (fk.GEV, 15, 30, 0.2, 0.17, 0.0, 0.0, "fiducial"),
+    (fk.GLO, 5, 20, 0.25, 0.3, 0.0, 0.0, "fiducial"),
+    (fk.GEV, 10, 20, 0.3, 0.35, 0.0, 0.0, "fiducial"),
+    (fk.GNO, 20, 18, 0.2, 0.17, 0.0, 0.0, "fiducial"),
+    (fk.GLO, 10, 30, 0.2, 0.2, 0.5, 0.5, "fiducial"),
+    (fk.GLO, 10, 30, 0.2, 0.2, 0.5, 0.0, "fiducial"),
+    (fk.GPA, 8, 20, 0.3, 0.25, 0.0, 0.0, "fiducial"),
+    (fk.Pearson3, 5, 20, 0.2, 0.1, 0.0, 0.0, "fiducial"),
+    (fk.GLO, 5, 20, 0.25, 0.3, 0.0, 0.0, "ratio"),
+    (fk.Wakeby, 10, 30, 0.2, 0.2, 0.0, 0.0, "ratio"),
+]
+
+
+def measure(number):
+    family, sites, years, cv, t3, correlation, assumed, method = CASES[number]
+    parent = family.from_lmoments(fk.LMoments(1.0, cv, t3, T4, T5))
+    lengths = np.linspace(years / 2, 1.5 * years, sites).round().astype(int)
+    matrix = correlation + (1 - correlation) * np.eye(sites)
+    size = (REGIONS, lengths.max())
+    scores = np.random.default_rng(number).multivariate_normal(np.zeros(sites), matrix, size)
+    truth, low, high = parent.design_flood(PERIODS), [], []
+    for seed, flows in enumerate(parent.ppf(ndtr(scores)), start=(number + 1) * REGIONS):
+        region = fk.Region({site: flows[-n:, site] for site, n in enumerate(lengths)})
+        curve = fk.growth_curve(region, family.name)
+        limits = fk.interval(
+            curve, PERIODS, method=method, correlation=assumed, simulations=SIMULATIONS, seed=seed
+        )
+        low.append(truth < limits["lower"].to_numpy())
+        high.append(truth > limits["upper"].to_numpy())
+    below, above = 100 * np.mean(low, axis=0), 100 * np.mean(high, axis=0)
+    row = dict(zip(COLUMNS, (family.label, *CASES[number][1:]), strict=True))
+    row |= dict(zip(PERIODS, 100 - below - above, strict=True))
+    return row | {"below at 100": below[2], "above at 100": above[2]}
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor() as pool:
+        table = pd.DataFrame(pool.map(measure, range(len(CASES))))
+    print(table.round(2).to_string(index=False))
+    rates = table.query("correlation == assumed and method == 'fiducial'")[PERIODS]
+    sys.exit(int(((rates - 95).abs() > 3).any(axis=None)))

@@ -1,0 +1,123 @@
+"""The whole index-flood method in one call."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from floodkit._display import Summary, figures, listed
+from floodkit._inputs import DEFAULT_SEED
+from floodkit.errors import FloodkitError
+from floodkit.regional import tables
+from floodkit.regional.growth import GrowthCurve, growth_curve
+from floodkit.regional.homogeneity import (
+    Z_LIMIT,
+    Heterogeneity,
+    discordancy,
+    heterogeneity,
+    z_scores,
+)
+from floodkit.regional.region import Region, as_region
+from floodkit.single_site.intervals import STANDARD_PERIODS
+
+if TYPE_CHECKING:
+    from floodkit._series import ResultSeries
+    from floodkit._tables import ResultTable
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RegionalAnalysis(Summary):
+    """The result of each step of the index-flood method. Made by `regional_analysis`."""
+
+    #: D by site; None, with a caution, if the sites are too few or too alike for it.
+    discordancy: "ResultSeries | None"
+    heterogeneity: Heterogeneity
+    z_scores: "ResultSeries"
+    curve: GrowthCurve
+    #: The growth factors with their limits.
+    interval: "ResultTable"
+    cautions: tuple[str, ...]
+
+    @property
+    def region(self) -> Region:
+        """The sites that were used."""
+        return self.curve.region
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+        d, h, limits = self.discordancy, self.heterogeneity, self.interval
+        correlation = f"{limits.correlation:.2f}"
+        rows = [
+            ("discordant sites", "not tested" if d is None else listed(d.discordant) or "none"),
+            ("H1, H2, H3", f"{h.h1:.2f}, {h.h2:.2f}, {h.h3:.2f}: {h.verdict}"),
+            ("Z", ", ".join(f"{name} {z:.2f}" for name, z in self.z_scores.items())),
+            ("growth curve", self.curve.description),
+            (
+                "limits",
+                f"{100 * limits.level:g}%, with a correlation of {correlation} between sites",
+            ),
+        ]
+        rows += [
+            (f"{period:g}-year growth factor", "{} ({} to {})".format(*map(figures, row)))
+            for period, row in limits.iterrows()
+        ]
+        size = f"{len(self.region)} sites, {self.region.station_years} station-years"
+        return f"Index-flood analysis of {size}", rows
+
+
+def regional_analysis(
+    data: Any,
+    distribution: str | None = None,
+    *,
+    return_period: ArrayLike = STANDARD_PERIODS,
+    level: float = 0.95,
+    correlation: float | str = 0.0,
+    simulations: int = 2000,
+    seed: int = DEFAULT_SEED,
+) -> RegionalAnalysis:
+    """D, H, Z, a growth curve and its limits, by the method of Hosking and Wallis.
+
+    It calls `discordancy`, `heterogeneity`, `z_scores`, `growth_curve` and `interval`. A discordant
+    site is named and kept. A heterogeneous region still gets a curve, with a caution.
+
+    Parameters
+    ----------
+    data : DataFrame, path, dict or Region
+        A table of site, year and flow, or the file that holds one; a DataFrame of summaries; a
+        dict of records; or a region.
+    distribution : str, optional
+        The family of the growth curve. By default, the one whose Z is nearest 0.
+    return_period, level, correlation
+        As in `GrowthCurve.interval`.
+    simulations, seed : int
+        For each step that simulates.
+    """
+    if isinstance(data, Region | Mapping):
+        region = as_region(data)
+    else:
+        region = (Region.from_summaries if tables.holds_summaries(data) else Region.from_table)(
+            data
+        )
+    h, z = heterogeneity(region, simulations, seed=seed), z_scores(region, simulations, seed=seed)
+    try:
+        d = discordancy(region)
+        cautions = list(d.cautions)
+    except FloodkitError as error:
+        d, cautions = None, [str(error)]
+    curve = growth_curve(region, z.abs().idxmin() if distribution is None else distribution)
+    limits = curve.interval(
+        return_period, level, correlation=correlation, simulations=simulations, seed=seed
+    )
+    if h.h1 >= 1:
+        cautions.append(
+            f"The region is {h.verdict}, with H1 = {h.h1:.2f}. The curve is an average that may "
+            "not suit a given site, and the limits do not allow for that. Consider dividing it."
+        )
+    name = curve.distribution.name
+    if z.accepted and name in z.index and name not in z.accepted:
+        cautions.append(
+            f"The {curve.distribution.label} has Z = {z[name]:.2f}, beyond {Z_LIMIT}. "
+            f"Consider {listed(z.accepted)}."
+        )
+    every = dict.fromkeys([*h.cautions, *cautions, *z.cautions, *limits.cautions])
+    return RegionalAnalysis(d, h, z, curve, limits, tuple(every))
