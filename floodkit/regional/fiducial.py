@@ -15,7 +15,7 @@ import numpy as np
 import scipy
 
 from floodkit._inputs import Floats
-from floodkit.distributions import Distribution, LMoments
+from floodkit.distributions import FAMILIES, Distribution, LMoments
 from floodkit.distributions.special import solve
 from floodkit.single_site.statistics import lmoment_weights
 
@@ -32,8 +32,8 @@ def serves(family: type[Distribution]) -> bool:
 
 
 @cache
-def _table(family: type[Distribution]) -> tuple[Distribution, Floats]:
-    members = family.from_lmoments(LMoments(0.0, 1.0, _T3))
+def _table(name: str) -> tuple[Distribution, Floats]:
+    members = FAMILIES[name].from_lmoments(LMoments(0.0, 1.0, _T3))
     return members, members.isf(scipy.special.ndtr(-_SCORES)[None])
 
 
@@ -57,7 +57,7 @@ def curves(
     Returns, by row: its growth factors, the sample mean at each site, and whether its shape was
     held at an end of the range.
     """
-    members, table = _table(family)
+    members, table = _table(family.name)
     starts, shares = np.cumsum([0, *lengths[:-1]]), np.divide(lengths, sum(lengths))
     weights = np.concatenate([lmoment_weights(n)[:, :3] for n in lengths]).T.copy()
     ordered = np.hstack([np.sort(site) for site in np.split(scores, starts[1:], axis=1)])

@@ -37,7 +37,8 @@ def _site_ratios(region: Region, what: str, fewest: int, remedy: str) -> tuple[R
     region = region._without(causes) if causes else region
     if len(region) < fewest:
         problem = f"{what} needs at least {fewest} sites, and the region has {len(region)}."
-        raise FloodkitError(" ".join([problem, remedy, *region.cautions[:3]]))
+        left_out = region.cautions[: min(len(region.excluded), 3)]
+        raise FloodkitError(" ".join([problem, remedy, *left_out]))
     return region, np.array([(m.cv, m.t3, m.t4, m.t5) for m in map(sites.__getitem__, region)])
 
 
@@ -139,7 +140,8 @@ class _Experiment:
 def _experiment(region: Region, ratios: Floats, simulations: int, seed: int) -> _Experiment:
     simulations = _inputs.count(simulations, "simulations", FEWEST_SIMULATIONS)
     weights, random = np.divide(region.lengths, region.station_years), _inputs.generator(seed)
-    average = LMoments(1.0, *(weights @ ratios).tolist(), method="regional average")
+    cv, t3, t4, t5 = (weights @ ratios).tolist()
+    average = LMoments(1.0, cv, t3, t4, t5, method="regional average")
     parent, cautions = _parent(average)
     simulated = np.empty((simulations, len(region), 3))
     for site, n in enumerate(region.lengths):

@@ -144,9 +144,9 @@ def _ratio(
             "the ratio method. Ask for a longer return period, or use another distribution."
         )
     said = (
-        "The ratio method takes the fitted shape as the truth. In a small or very skewed region "
-        "its upper limit is too low: 95% limits have held the truth as seldom as 85% of the time. "
-        "Compare with the fiducial limits of a three-parameter family."
+        "The ratio method takes the fitted shape as the truth, and its upper limit is too low: in "
+        "regions of 5 and 10 sites, 95% limits held the truth only 84-93% of the time. Compare "
+        "with the fiducial limits of a three-parameter family."
     )
     return _floods(curve, periods, site) * truth / np.maximum(simulated, 1e-12), [said]
 
