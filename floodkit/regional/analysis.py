@@ -22,8 +22,8 @@ from floodkit.regional.region import Region, as_region
 from floodkit.single_site.intervals import STANDARD_PERIODS
 
 if TYPE_CHECKING:
-    from floodkit._series import ResultSeries
     from floodkit._tables import ResultTable
+    from floodkit.regional.series import ResultSeries
 
 
 @dataclass(frozen=True, eq=False, repr=False)

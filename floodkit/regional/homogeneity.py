@@ -16,7 +16,7 @@ from floodkit.single_site.samples import chunks
 from floodkit.single_site.statistics import sorted_lmoments
 
 if TYPE_CHECKING:
-    from floodkit._series import ResultSeries
+    from floodkit.regional.series import ResultSeries
 
 #: With four sites every D is 1, whatever the data.
 FEWEST_FOR_DISCORDANCY = 5
@@ -61,7 +61,7 @@ def discordancy(region: Region) -> "ResultSeries":
     """
     import pandas as pd
 
-    from floodkit._series import ResultSeries
+    from floodkit.regional.series import ResultSeries
 
     remedy = "Add sites, or compare these by eye in region.summary."
     region, ratios = _site_ratios(region, "Discordancy", FEWEST_FOR_DISCORDANCY, remedy)
@@ -247,7 +247,7 @@ def z_scores(region: Region, simulations: int = 500, *, seed: int = DEFAULT_SEED
     """
     import pandas as pd
 
-    from floodkit._series import ResultSeries
+    from floodkit.regional.series import ResultSeries
 
     run = _experiment(*_site_ratios(region, "Z", 1, ""), simulations, seed)
     t4, simulated = run.average.t4, run.simulated[..., 2] @ run.weights
