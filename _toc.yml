@@ -13,6 +13,7 @@ parts:
     chapters:
       - file: notebooks/11_standardisation
       - file: notebooks/12_clustering
+      - file: notebooks/13_index_flood
   - caption: The publications
     chapters:
       - file: book/scorecard
@@ -21,6 +22,7 @@ parts:
       - file: notebooks/appendix_invariant_positions
       - file: notebooks/appendix_anderson_darling
       - file: notebooks/appendix_clustering
+      - file: notebooks/appendix_index_flood
   - caption: Manual
     chapters:
       - file: book/reading_files

@@ -22,8 +22,10 @@ from floodkit.distributions import (
 )
 from floodkit.errors import FloodkitError
 from floodkit.records import HistoricalFloods, Record, load, read, read_many, rivers
+from floodkit.regional.analysis import RegionalAnalysis, regional_analysis
 from floodkit.regional.clustering import Clusters, Discriminant, cluster, discriminate
 from floodkit.regional.growth import GrowthCurve, growth_curve, jackknife
+from floodkit.regional.homogeneity import Heterogeneity, discordancy, heterogeneity, z_scores
 from floodkit.regional.network import simulated_region
 from floodkit.regional.region import Region
 from floodkit.regional.sites import fit_sites
@@ -57,6 +59,7 @@ __all__ = [
     "GoodnessOfFit",
     "GrowthCurve",
     "Gumbel",
+    "Heterogeneity",
     "HistoricalFloods",
     "Kappa",
     "LMoments",
@@ -65,6 +68,7 @@ __all__ = [
     "Pearson3",
     "Record",
     "Region",
+    "RegionalAnalysis",
     "TCEV",
     "TailFormula",
     "Wakeby",
@@ -72,6 +76,7 @@ __all__ = [
     "combine_p_values",
     "compare",
     "design_life_risk",
+    "discordancy",
     "discriminate",
     "edf_statistic",
     "expected_order_statistics",
@@ -80,6 +85,7 @@ __all__ = [
     "fit_sites",
     "goodness_of_fit",
     "growth_curve",
+    "heterogeneity",
     "interval",
     "jackknife",
     "lmoments",
@@ -94,10 +100,12 @@ __all__ = [
     "pwms",
     "read",
     "read_many",
+    "regional_analysis",
     "return_period_for_risk",
     "rivers",
     "simulated_region",
     "standardise",
+    "z_scores",
 ]
 
 

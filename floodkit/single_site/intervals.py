@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from floodkit import _inputs
-from floodkit._display import listed, typeset
+from floodkit._display import Summary, listed, typeset
 from floodkit._inputs import DEFAULT_SEED, Floats, Numbers
 from floodkit.distributions import GEV, GLO, GPA
 from floodkit.errors import FloodkitError
@@ -127,6 +127,7 @@ def interval(
     method: str | None = None,
     simulations: int | None = None,
     seed: int = DEFAULT_SEED,
+    **options: Any,
 ) -> "ResultTable":
     """Design floods with confidence limits.
 
@@ -151,6 +152,8 @@ def interval(
         By default 10,000 for the fiducial method and 2,000 for the others.
     seed : int
         The same seed gives the same limits.
+    **options
+        With a growth curve for `fit`: `site` and `correlation`, as in `GrowthCurve.interval`.
 
     Returns
     -------
@@ -162,6 +165,11 @@ def interval(
 
     from floodkit._tables import ResultTable
 
+    if isinstance(fit, Summary) and hasattr(fit, "interval") and callable(fit.interval):
+        options |= {"method": method, "simulations": simulations, "seed": seed}
+        return fit.interval(return_period, level, **options)  # a growth curve
+    if options:
+        raise FloodkitError(f"Only a growth curve takes {listed(options)}. Leave it out.")
     if not isinstance(fit, Fit):
         raise FloodkitError(
             f"An interval needs a fit, not a {type(fit).__name__}. Call fk.fit(record) first."
