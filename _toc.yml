@@ -17,6 +17,7 @@ parts:
       - file: notebooks/10_do_regions_differ
       - file: notebooks/11_standardisation
       - file: notebooks/12_clustering
+      - file: notebooks/13_index_flood
       - file: notebooks/14_robustness_and_ungauged
   - caption: The publications
     chapters:
@@ -28,6 +29,7 @@ parts:
       - file: notebooks/appendix_anderson_darling
       - file: notebooks/appendix_historical_floods
       - file: notebooks/appendix_clustering
+      - file: notebooks/appendix_index_flood
       - file: notebooks/appendix_robustness
   - caption: Manual
     chapters:

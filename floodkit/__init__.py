@@ -22,10 +22,12 @@ from floodkit.distributions import (
 )
 from floodkit.errors import FloodkitError
 from floodkit.records import HistoricalFloods, Record, load, read, read_many, rivers
+from floodkit.regional.analysis import RegionalAnalysis, regional_analysis
 from floodkit.regional.binned import BinnedCurve, binned_growth_curve
 from floodkit.regional.clustering import Clusters, Discriminant, cluster, discriminate
 from floodkit.regional.differences import RegionAnova, RegionTest, compare_regions, regional_anova
 from floodkit.regional.growth import GrowthCurve, growth_curve, jackknife
+from floodkit.regional.homogeneity import Heterogeneity, discordancy, heterogeneity, z_scores
 from floodkit.regional.index_flood import IndexFloodRegression, index_flood_regression
 from floodkit.regional.network import simulated_region
 from floodkit.regional.region import Region
@@ -69,6 +71,7 @@ __all__ = [
     "GoodnessOfFit",
     "GrowthCurve",
     "Gumbel",
+    "Heterogeneity",
     "HistoricalFit",
     "HistoricalFloods",
     "IndexFloodRegression",
@@ -81,6 +84,7 @@ __all__ = [
     "Region",
     "RegionAnova",
     "RegionTest",
+    "RegionalAnalysis",
     "TCEV",
     "TailFormula",
     "Wakeby",
@@ -90,6 +94,7 @@ __all__ = [
     "compare",
     "compare_regions",
     "design_life_risk",
+    "discordancy",
     "discriminate",
     "edf_statistic",
     "exact_positions",
@@ -100,9 +105,10 @@ __all__ = [
     "fit_sites",
     "goodness_of_fit",
     "growth_curve",
-    "index_flood_regression",
+    "heterogeneity",
     "historical_moments",
     "historical_positions",
+    "index_flood_regression",
     "interval",
     "jackknife",
     "lmoments",
@@ -117,6 +123,7 @@ __all__ = [
     "pwms",
     "read",
     "read_many",
+    "regional_analysis",
     "regional_anova",
     "return_period_for_risk",
     "rivers",
@@ -124,6 +131,7 @@ __all__ = [
     "simulated_region",
     "standardise",
     "ungauged_flood",
+    "z_scores",
 ]
 
 

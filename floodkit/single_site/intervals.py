@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
 from floodkit import _inputs
-from floodkit._display import listed, typeset
+from floodkit._display import Summary, listed, typeset
 from floodkit._inputs import DEFAULT_SEED, Floats, Numbers
 from floodkit._progress import progress
 from floodkit.distributions import GEV, GLO, GPA
@@ -161,6 +161,7 @@ def interval(
     method: str | None = None,
     simulations: int | None = None,
     seed: int = DEFAULT_SEED,
+    **options: Any,
 ) -> "ResultTable":
     """Design floods with confidence limits.
 
@@ -187,6 +188,8 @@ def interval(
         By default 10,000 for the fiducial method and 2,000 for those that refit.
     seed : int
         The same seed gives the same limits.
+    **options
+        With a growth curve for `fit`: `site` and `correlation`, as in `GrowthCurve.interval`.
 
     Returns
     -------
@@ -198,6 +201,11 @@ def interval(
 
     from floodkit._tables import ResultTable
 
+    if isinstance(fit, Summary) and hasattr(fit, "interval") and callable(fit.interval):
+        options |= {"method": method, "simulations": simulations, "seed": seed}
+        return fit.interval(return_period, level, **options)  # a growth curve
+    if options:
+        raise FloodkitError(f"Only a growth curve takes {listed(options)}. Leave it out.")
     if isinstance(fit, historical.HistoricalFit):
         return historical.interval(fit, return_period, level, method)
     if not isinstance(fit, Fit):
