@@ -19,10 +19,11 @@ import floodkit as fk
 #: 1,000 regions give a standard error of 0.7 percentage points.
 REGIONS = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
 SIMULATIONS = 399
-#: The higher ratios of the Wakeby.
+#: The higher ratios of the kappa and the Wakeby.
 T4, T5 = 0.17, 0.07
 PERIODS = [2, 10, 100, 1000]
-COLUMNS = ["family", "sites", "years", "cv", "t3", "correlation", "assumed", "method"]
+COLUMNS = ["family", "sites", "years", "cv", "t3", "correlation", "assumed", "method", "site"]
+#: A case that names a site measures the limits of its flood. Site 0 has the shortest record.
 CASES = [
     (fk.GEV, 15, 30, 0.2, 0.17, 0.0, 0.0, "fiducial"),
     (fk.GLO, 5, 20, 0.25, 0.3, 0.0, 0.0, "fiducial"),
@@ -34,11 +35,15 @@ CASES = [
     (fk.Pearson3, 5, 20, 0.2, 0.1, 0.0, 0.0, "fiducial"),
     (fk.GLO, 5, 20, 0.25, 0.3, 0.0, 0.0, "ratio"),
     (fk.Wakeby, 10, 30, 0.2, 0.2, 0.0, 0.0, "ratio"),
+    (fk.Wakeby, 10, 30, 0.2, 0.2, 0.0, 0.0, "fiducial"),
+    (fk.Kappa, 10, 30, 0.2, 0.2, 0.0, 0.0, "fiducial"),
+    (fk.GEV, 10, 30, 0.2, 0.2, 0.0, 0.0, "fiducial", 0),
 ]
 
 
 def measure(number):
-    family, sites, years, cv, t3, correlation, assumed, method = CASES[number]
+    case = (*CASES[number], None)[: len(COLUMNS)]
+    family, sites, years, cv, t3, correlation, assumed, method, at = case
     parent = family.from_lmoments(fk.LMoments(1.0, cv, t3, T4, T5))
     lengths = np.linspace(years / 2, 1.5 * years, sites).round().astype(int)
     matrix = correlation + (1 - correlation) * np.eye(sites)
@@ -47,16 +52,25 @@ def measure(number):
     truth, low, high = parent.design_flood(PERIODS), [], []
     for seed, flows in enumerate(parent.ppf(ndtr(scores)), start=(number + 1) * REGIONS):
         region = fk.Region({site: flows[-n:, site] for site, n in enumerate(lengths)})
-        curve = fk.growth_curve(region, family.name)
+        try:
+            curve = fk.growth_curve(region, family.name)
+        except fk.FloodkitError:  # no curve, so a user would get no limits
+            continue
         limits = fk.interval(
-            curve, PERIODS, method=method, correlation=assumed, simulations=SIMULATIONS, seed=seed
+            curve,
+            PERIODS,
+            method=method,
+            site=at,
+            correlation=assumed,
+            simulations=SIMULATIONS,
+            seed=seed,
         )
         low.append(truth < limits["lower"].to_numpy())
         high.append(truth > limits["upper"].to_numpy())
     below, above = 100 * np.mean(low, axis=0), 100 * np.mean(high, axis=0)
-    row = dict(zip(COLUMNS, (family.label, *CASES[number][1:]), strict=True))
+    row = dict(zip(COLUMNS, (family.label, *case[1:]), strict=True))
     row |= dict(zip(PERIODS, 100 - below - above, strict=True))
-    return row | {"below at 100": below[2], "above at 100": above[2]}
+    return row | {"regions": len(low), "below at 100": below[2], "above at 100": above[2]}
 
 
 if __name__ == "__main__":

@@ -145,10 +145,10 @@ class GrowthCurve(Summary):
         return_period, level, seed
             As in `floodkit.interval`.
         method : {"fiducial", "ratio"}
-            "fiducial" is the default for families of two or three parameters. Its limits come from
-            the average L-CV and L-skewness, however the curve was pooled. "ratio", the default for
-            the others, is Hosking and Wallis's: it divides the estimate by percentiles of the
-            ratio of estimate to truth in regions drawn from the curve.
+            "fiducial" is the default. Its limits come from the average L-moment ratios, however
+            the curve was pooled. "ratio", the default for the log-Pearson III and the TCEV, is
+            Hosking and Wallis's: it divides the estimate by percentiles of the ratio of estimate
+            to truth in regions drawn from the curve.
         site : optional
             Give the floods of this site instead, allowing for the error in its index flood too.
         correlation : float or "estimate"

@@ -11,8 +11,9 @@ from floodkit import _inputs
 from floodkit._display import listed, typeset
 from floodkit._inputs import Floats
 from floodkit._progress import progress
+from floodkit.distributions import Distribution
 from floodkit.errors import FloodkitError
-from floodkit.regional import fiducial
+from floodkit.regional import fiducial, fiducial_search
 from floodkit.regional.region import Region
 from floodkit.single_site.cautions import SAFE_REACH
 from floodkit.single_site.samples import chunks
@@ -101,18 +102,26 @@ def _floods(curve: "GrowthCurve", periods: Floats, site: object) -> Floats:
     return curve.design_flood(periods) if site is None else curve.site_flood(site, periods)
 
 
+def _has_fiducial(family: type[Distribution]) -> bool:
+    return fiducial.serves(family) or family in fiducial_search.FAMILIES
+
+
 def _fiducial(
     curve: "GrowthCurve", periods: Floats, site: object, draws: Iterator[Floats], tail: float
 ) -> tuple[Floats, list[str]]:
     """The floods of the curves that could have given the region's average ratios."""
     region, family = curve.region, type(curve.distribution)
-    if not fiducial.serves(family):
+    if not _has_fiducial(family):
         raise FloodkitError(
             f"The fiducial method cannot serve a {family.label} growth curve. Leave method out."
         )
     sites, lengths = region._lmoments(), region.lengths
-    cv, t3 = np.average([(m.cv, m.t3) for m in sites], axis=0, weights=lengths)
-    parts = [fiducial.curves(family, x, lengths, cv, t3, np.append(periods, 2)) for x in draws]
+    wanted, count = np.append(periods, 2), max(2, len(family.parameter_names()) - 1)
+    ratios = np.average([(m.cv, m.t3, m.t4, m.t5)[:count] for m in sites], axis=0, weights=lengths)
+    if family in fiducial_search.FAMILIES:
+        parts = [fiducial_search.curves(family, x, lengths, ratios, wanted) for x in draws]
+    else:
+        parts = [fiducial.curves(family, x, lengths, ratios[0], ratios[1], wanted) for x in draws]
     growth, means, held = map(np.concatenate, zip(*parts, strict=True))
     if site is not None:
         place = region.sites.index(site)
@@ -186,7 +195,7 @@ def growth_limits(
     )
     correlation, cautions = _correlation(region, correlation)
     if method is None:
-        method = "fiducial" if fiducial.serves(type(curve.distribution)) else "ratio"
+        method = "fiducial" if _has_fiducial(type(curve.distribution)) else "ratio"
     method = _inputs.lookup(method, {name: name for name in METHODS}, "method for a growth curve")
 
     estimate, tail = _floods(curve, periods, site), (1 - level) / 2

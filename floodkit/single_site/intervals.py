@@ -91,8 +91,8 @@ def _bootstrap(request: _Request) -> _Limits:
     def floods(samples: Floats) -> Floats:
         return fit.refit(samples).design_flood(request.periods)
 
-    usable = np.flatnonzero(~np.isnan(each.design_flood(2)))
-    for row in progress(usable, "Bootstrap") if usable.size > 1 else usable:
+    usable = np.flatnonzero(~np.isnan(each.design_flood(2))).tolist()
+    for row in progress(usable, "Bootstrap") if len(usable) > 1 else usable:
         drawn = over_simulations(each[row], fit.n, floods, request.simulations, request.seed + row)
         fitted = drawn[~np.isnan(drawn).any(axis=1)]
         failures += len(drawn) - len(fitted)

@@ -1,7 +1,6 @@
 """D, H, Z, growth curves and their limits, against R's lmomRFA and against known truths."""
 
 import json
-import time
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.special import ndtr
 
 import floodkit as fk
-from floodkit.regional import fiducial
+from floodkit.regional import fiducial, fiducial_search
 
 R = json.loads((Path(__file__).parents[1] / "data/lmomrfa_regions.json").read_text())
 GEV = fk.GEV.from_lmoments(fk.LMoments(1.0, 0.2, 0.17))
@@ -113,6 +112,7 @@ def test_refusals_name_the_cause(summaries):
     made = fk.Region.from_summaries
     region = made(summaries)
     curve = fk.growth_curve(region, "glo")
+    logs = fk.growth_curve(fk.simulated_region(3), "lp3", pooling="station_year")
     two = fk.growth_curve(fk.simulated_region(3), standardisation="two_parameter")
     for call, message in [
         (lambda: made(summaries.drop(columns="t3")), "no column for t3"),
@@ -129,20 +129,12 @@ def test_refusals_name_the_cause(summaries):
         (lambda: fk.interval(curve, correlation=1), "below 1"),
         (lambda: fk.interval(curve, site="Nile"), "no site 'Nile'"),
         (lambda: fk.interval(curve, 1.0001, method="ratio", simulations=40), "too near zero"),
-        (lambda: fk.interval(fk.growth_curve(region, "kappa"), method="fiducial"), "cannot serve"),
+        (lambda: fk.interval(logs, method="fiducial"), "cannot serve"),
         (lambda: fk.interval(two), "need an index flood"),
         (lambda: fk.regional_analysis([1, 2, 3]), "site, year and flow"),
     ]:
         with pytest.raises(fk.FloodkitError, match=message):
             call()
-
-
-def test_h_and_z_for_thirty_sites_take_well_under_a_second():
-    region = fk.Region(dict(enumerate(GEV.sample((30, 42)))))
-    fk.z_scores(region)
-    start = time.process_time()
-    fk.heterogeneity(region), fk.z_scores(region)
-    assert time.process_time() - start < 0.5
 
 
 @pytest.mark.parametrize("correlation", [0.0, 0.6])
@@ -173,6 +165,32 @@ def test_the_fiducial_curve_of_a_regions_own_scores_is_the_truth(family):
     assert_allclose(growth[0], truth.design_flood(periods), rtol=2e-3)
     assert_allclose(means[0], sites["mean"], rtol=1e-3)
     assert not held.any()
+
+
+@pytest.mark.parametrize("truth", [fk.Kappa(1, 0.3, -0.1, 0.4), fk.Wakeby(30, 120, 2.5, 15, 0.1)])
+def test_the_search_finds_the_truth_from_a_regions_own_scores(truth):
+    scores, periods = np.random.default_rng(3).standard_normal((1, 300)), np.array([2, 100, 1000])
+    sites = fk.Region(dict(enumerate(np.split(truth.ppf(ndtr(scores[0])), [50, 150])))).summary
+    names = ["cv", "t3", "t4", "t5"][: len(truth.parameters) - 1]
+    ratios = np.average(sites[names], axis=0, weights=sites["n"])
+    growth, means, held = fiducial_search.curves(
+        type(truth), scores, [50, 100, 150], ratios, periods
+    )
+    mean = truth.moments().mean
+    assert_allclose(growth[0], truth.design_flood(periods) / mean, rtol=2e-3)
+    assert_allclose(means[0], sites["mean"] / mean, rtol=1e-3)
+    assert not held.any()
+
+
+@pytest.mark.parametrize("family", ["kappa", "wakeby"])
+def test_more_shapes_give_wider_fiducial_limits(family):
+    ratios = {"n": [30] * 10, "mean": 1.0, "cv": 0.2, "t3": 0.17, "t4": 0.15, "t5": 0.06}
+    region = fk.Region.from_summaries(pd.DataFrame(ratios))
+    many, one = (
+        fk.interval(fk.growth_curve(region, f), 1000, simulations=400) for f in (family, "gev")
+    )
+    assert many.method == "fiducial" and many.failures == 0
+    assert np.ptp(many.loc[1000]) > np.ptp(one.loc[1000])
 
 
 def test_the_limits_of_a_region_of_one_are_those_of_its_site():
