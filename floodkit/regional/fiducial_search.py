@@ -24,7 +24,8 @@ _LOWEST, _HIGHEST = (1e-6, -0.8), (1.0, 0.9)
 def _quantiles(family: type[Distribution], ratios: Floats, probabilities: Floats) -> Floats:
     """For each row of ratios, the quantiles at that row's probabilities of a curve with mean 1."""
     found = np.full(probabilities.shape, np.nan)
-    for each in dict.fromkeys((family, Kappa, GLO)):
+    in_turn: list[type[Distribution]] = [family, Kappa, GLO]
+    for each in dict.fromkeys(in_turn):
         rows = np.flatnonzero(np.isnan(found[:, 0]))
         if rows.size:
             members = each.from_lmoments(LMoments(1.0, *ratios[rows].T))

@@ -98,7 +98,7 @@ def _bootstrap(request: _Request) -> _Limits:
         failures += len(drawn) - len(fitted)
         if len(fitted) * tails[0] >= 1 - 1e-9:
             values[:, row] = np.quantile(fitted, tails, axis=0)
-    total = request.simulations * usable.size
+    total = request.simulations * len(usable)
     if not fit.distribution.batch_shape and np.isnan(values).any():
         raise FloodkitError(
             f"Only {total - failures} of {total} simulated records could be refitted, too few "
