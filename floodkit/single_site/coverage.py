@@ -20,6 +20,12 @@ def measurements() -> list[dict[str, str]]:
     return list(csv.DictReader(text.splitlines()))
 
 
+def worst_near(rows: list[dict[str, str]], years: int) -> tuple[int, float]:
+    """The measured record length nearest to `years`, and the lowest coverage found at it."""
+    nearest = min({int(row["n"]) for row in rows}, key=lambda n: max(n / years, years / n))
+    return nearest, min(float(row["covered"]) for row in rows if int(row["n"]) == nearest)
+
+
 def cautions(fit: Fit, method: str) -> list[str]:
     """A caution if this kind of interval fell short, or was never measured."""
     wanted = (fit.distribution.name, fit.method, method)
@@ -29,9 +35,7 @@ def cautions(fit: Fit, method: str) -> list[str]:
             f"The coverage of the {method} interval has not been measured for this distribution "
             "and estimator. It may hold the true flood less often than it claims."
         ]
-    lengths = {int(row["n"]) for row in rows}
-    nearest = min(lengths, key=lambda n: max(n / fit.n, fit.n / n))
-    lowest = min(float(row["covered"]) for row in rows if int(row["n"]) == nearest)
+    nearest, lowest = worst_near(rows, fit.n)
     if lowest >= ENOUGH:
         return []
     return [

@@ -18,7 +18,7 @@ from floodkit.errors import FloodkitError
 from floodkit.records import Record
 from floodkit.single_site import cautions
 from floodkit.single_site.censored import Likelihood
-from floodkit.single_site.coverage import ENOUGH
+from floodkit.single_site.coverage import ENOUGH, worst_near
 from floodkit.single_site.exceedances import history_of
 from floodkit.single_site.fitting import SHORTEST_RECORD
 from floodkit.single_site.samples import Sample, as_sample
@@ -236,8 +236,7 @@ def _on_coverage(fit: HistoricalFit) -> list[str]:
             f"The coverage of this interval has not been measured with fewer than {min(lengths)} "
             "gauged years. It may hold the true flood less often than it claims."
         ]
-    nearest = min(lengths, key=lambda n: max(n / fit.n, fit.n / n))
-    lowest = min(float(row["covered"]) for row in rows if int(row["n"]) == nearest)
+    nearest, lowest = worst_near(rows, fit.n)
     if lowest >= ENOUGH:
         return []
     return [
