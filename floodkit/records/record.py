@@ -1,7 +1,7 @@
 """A river's annual maximum floods, with its historical floods kept apart."""
 
-from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from floodkit._display import Summary, figures, listed, with_units
 from floodkit._inputs import as_floats, number, read_only, require_finite
 from floodkit.errors import FloodkitError
+from floodkit.records.source import Fingerprint
 from floodkit.records.units import conversion, standard
 
 if TYPE_CHECKING:
@@ -127,6 +128,17 @@ class Record(Summary):
         Floods from outside the gauged years. They are not among `flows`.
     cautions : tuple of str
         What a user should know, such as rows left out on reading. Fits repeat them.
+    basis : str, optional
+        What each flow is the maximum of, where that is known: "instantaneous flows", "daily
+        means", or readings at a step, such as "15-minute readings".
+    year_start : int, optional
+        The month in which each year starts, where that is known.
+    codes : dict, optional
+        The agency's qualifying codes, by year.
+    rejected : dict, optional
+        The flows of years that the agency rejects, by year. They are not among `flows`.
+    source : Fingerprint, optional
+        The `name`, `sha256` and `path` of the file that the record was read from.
 
     Examples
     --------
@@ -143,6 +155,11 @@ class Record(Summary):
     origin: str = ""
     historical: HistoricalFloods | None = None
     cautions: tuple[str, ...] = ()
+    basis: str = ""
+    year_start: int | None = None
+    codes: Mapping[int, str] = field(default_factory=dict)
+    rejected: Mapping[int, float] = field(default_factory=dict)
+    source: Fingerprint | None = None
 
     def __post_init__(self) -> None:
         flows = _flows(self.flows, "the flows")
@@ -154,6 +171,8 @@ class Record(Summary):
         object.__setattr__(self, "units", None if self.units is None else standard(self.units))
         object.__setattr__(self, "name", "" if self.name is None else str(self.name))
         object.__setattr__(self, "cautions", cautions)
+        object.__setattr__(self, "codes", dict(self.codes))
+        object.__setattr__(self, "rejected", dict(self.rejected))
         if self.historical is None:
             return
         if not isinstance(self.historical, HistoricalFloods):
@@ -185,7 +204,9 @@ class Record(Summary):
         if past is not None:
             threshold = None if past.threshold is None else past.threshold * factor
             past = replace(past, flows=past.flows * factor, threshold=threshold)
-        return replace(self, flows=self.flows * factor, units=units, historical=past)
+        rejected = {year: flow * factor for year, flow in self.rejected.items()}
+        flows = self.flows * factor
+        return replace(self, flows=flows, units=units, historical=past, rejected=rejected)
 
     def with_history(
         self, *, threshold: float | None = None, period: tuple[int, int] | None = None

@@ -1,0 +1,129 @@
+"""A report as plain data. Each writer lays out the same document in its own format.
+
+Every string is plain text, never markup, so a writer escapes all of them alike.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from floodkit._display import figures
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph, which may open with a few words in bold."""
+
+    text: str
+    lead: str = ""
+
+
+@dataclass(frozen=True)
+class Points:
+    """A list. Cautions are set apart from the running text."""
+
+    items: Sequence[Text]
+    cautions: bool = False
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled values, one to a line."""
+
+    rows: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column's heading, which carries its units, and how its numbers are rounded for print."""
+
+    heading: str
+    #: "text", "whole" (years and counts), "flow" (three significant figures), "data" (an observed
+    #: value, to five at most), "percent" (a fraction, shown as a percentage) or "decimal".
+    kind: str = "text"
+    #: The places of a "decimal".
+    places: int = 2
+
+    def show(self, value: str | float | None) -> str:
+        """A cell as it is printed. A workbook keeps the number itself."""
+        if value is None or isinstance(value, str):
+            return "–" if value is None else value
+        if self.kind == "percent":
+            return percent(value)
+        if self.kind == "flow":
+            shown = figures(value)
+        elif self.kind == "data":
+            shown = figures(value, 5)
+            shown = shown.rstrip("0").rstrip(".") if "." in shown and "e" not in shown else shown
+        elif self.kind == "decimal":
+            shown = f"{round(value, self.places) + 0:.{self.places}f}"
+        else:
+            shown = f"{value:.10g}"
+        return shown.replace("-", "−")
+
+
+def percent(chance: float) -> str:
+    """A chance as a percentage, which never rounds to impossible or certain."""
+    if chance > 0.995:
+        return ">99%"
+    return f"{100 * chance:.0f}%" if chance >= 0.095 else f"{100 * chance:.2g}%"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table. A cell is text, a finite number, or None where there is no value."""
+
+    #: A few words, unlike those of any other table: a workbook's sheet takes this name.
+    name: str
+    caption: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[str | float | None]]
+    #: The rows to pick out, counted from 0.
+    marked: Sequence[int] = ()
+    #: A long, narrow listing, which a page may set in several blocks side by side.
+    listing: bool = False
+    #: A table too long for a page. Only a workbook holds it.
+    workbook_only: bool = False
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A figure of one panel."""
+
+    #: Draws on the matplotlib axes that it is given, which are in the book's style.
+    draw: Callable[[Any], object]
+    caption: str
+    alt: str
+    #: In inches, for a width of seven.
+    height: float = 3.6
+
+
+Block: TypeAlias = Text | Points | Facts | Table | Figure
+
+
+@dataclass(frozen=True)
+class Section:
+    """A numbered section."""
+
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Document:
+    """A whole report."""
+
+    #: What kind of report it is, such as "Flood frequency report".
+    kind: str
+    #: The river or the region.
+    title: str
+    #: The result, in one sentence.
+    answer: str
+    #: What stands under the answer, before the first section.
+    summary: Sequence[Block]
+    sections: Sequence[Section]
+    #: For the foot of each page: the version, and the start of the input's checksum.
+    footer: str
+    #: The Record or the Region, and the keywords of `report`: all that is needed to recompute it.
+    data: Any = None
+    options: Mapping[str, Any] = field(default_factory=dict)
