@@ -27,6 +27,25 @@ _YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d{1,2})\2(\d{1,2})")
 _YEAR_LAST = re.compile(r"(?:(\d{1,2})[-/.] ?)?(\d{1,2})[-/.] ?(\d{4}|\d\d)")
 
 
+#: What is said of a cell that begins with an equals sign.
+UNSAVED = (
+    "which is a formula with no saved value. Open the workbook in a spreadsheet program and save "
+    "it again, so that it is calculated."
+)
+
+
+class Exact(str):
+    """A number that a workbook held as a number, so that its point is surely the decimal one."""
+
+    __slots__ = ()
+
+    @classmethod
+    def of(cls, value: float) -> "Exact":
+        """The number as text, never with the three decimals that could pass for thousands."""
+        text = repr(value).removesuffix(".0")
+        return cls(text + "0" if text[-4:-3] == "." and "e" not in text else text)
+
+
 def tidy(cell: str) -> str:
     """A cell without its padding, invisible characters and typographic minus signs."""
     if cell.isascii():

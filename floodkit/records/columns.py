@@ -37,7 +37,8 @@ def _is_counter(cells: list[str]) -> bool:
     return any(cells == [str(i) for i in range(start, start + len(cells))] for start in (0, 1))
 
 
-def _holds_years(cells: list[str]) -> bool:
+def holds_years(cells: list[str]) -> bool:
+    """Whether nearly all the cells are years or dates."""
     dates = map(parse_when, cells)
     return sum(date is not None and 1700 <= date.year <= 2200 for date in dates) > 0.8 * len(cells)
 
@@ -50,7 +51,7 @@ def _when_column(table: Table, columns: list[int]) -> int | None:
                 continue
             # "Peak date" is a date, but "Peak flow each year" is not a year.
             if words(heading) & vocabulary.FLOW and names is vocabulary.YEAR:
-                found = _holds_years(cells)
+                found = holds_years(cells)
             else:
                 found = _mostly(
                     [bool(parse_when(c) or from_serial(c) or c.isdigit()) for c in cells]
@@ -60,7 +61,7 @@ def _when_column(table: Table, columns: list[int]) -> int | None:
     for i in columns:
         named_flow = words(table.heading(i)) & vocabulary.FLOW or find_units(table.heading(i))
         cells = table.cells(i)
-        if not named_flow and _holds_years(cells) and len(set(cells)) > 1:
+        if not named_flow and holds_years(cells) and len(set(cells)) > 1:
             return i
     return None
 
@@ -68,7 +69,7 @@ def _when_column(table: Table, columns: list[int]) -> int | None:
 def _only_column_of_values(table: Table, column: int) -> bool:
     others = [i for i in range(table.width) if i != column]
     numbers = _mostly([parse_number(cell) is not None for cell in table.cells(column)])
-    return numbers and all(_holds_years(table.cells(i)) for i in others)
+    return numbers and all(holds_years(table.cells(i)) for i in others)
 
 
 def _chosen_column(table: Table, column: str | int) -> int:

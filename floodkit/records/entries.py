@@ -145,7 +145,8 @@ def _marks_elsewhere(table: Table) -> set[str]:
     marks = set()
     for column in range(table.width):
         if not cells.words(table.name(column)) & vocabulary.FLAGS:
-            found = [cells.parse_number(row[column]) for row in table.data[:200]]
+            texts = [row[column] for row in table.data[:200]]
+            found = [None if isinstance(t, cells.Exact) else cells.parse_number(t) for t in texts]
             each = [cells.certain_marks([n]) for n in found if n and not n.flagged]
             marks |= {mark for mark in ".," if 2 * each.count({mark}) > len(found)}
     return marks
@@ -153,7 +154,10 @@ def _marks_elsewhere(table: Table) -> set[str]:
 
 def decimal_mark(table: Table, column: int, notes: Notes) -> str:
     """The decimal mark of a column of flows, or an error if nothing in the table settles it."""
-    numbers = [n for row in table.data if (n := cells.parse_number(row[column]))]
+    texts = [row[column] for row in table.data]
+    # A workbook's own numbers show the size of the flows, but not how its text was typed.
+    texts = [text.partition(".")[0] if isinstance(text, cells.Exact) else text for text in texts]
+    numbers = [n for text in texts if (n := cells.parse_number(text))]
     certain = cells.certain_marks(numbers)
     doubtful = [n for n in numbers if n.value(".") != n.value(",")]
     if not doubtful:
@@ -194,6 +198,8 @@ def _flow(row: Row, written: str, decimal: str, notes: Notes) -> float:
     where = f"Row {row.number} has {written[:40]!r} for its flow"
     if cells.is_infinite(written):
         raise FloodkitError(f"{where}, which is infinite. Correct it.")
+    if written.startswith("="):
+        raise FloodkitError(f"{where}, {cells.UNSAVED}")
     if number is None or (number.tail and not find_units(number.tail)):
         raise FloodkitError(
             f"{where}, which is text and not a number. Correct it, or empty the cell to leave "
@@ -204,7 +210,7 @@ def _flow(row: Row, written: str, decimal: str, notes: Notes) -> float:
             f"{where}, which is a bound and not a value. Dropping it or using the bound would "
             "each bias the fit, so put the best estimate of the flow in its place."
         )
-    flow = number.value(decimal)
+    flow = float(written) if isinstance(written, cells.Exact) else number.value(decimal)
     if flow is None:
         raise FloodkitError(f"{where}, which is no number if {decimal!r} is the decimal mark.")
     if math.isinf(flow):

@@ -1,12 +1,20 @@
 """What every reader is given: a file's content, and the options that settle what it leaves open."""
 
 import hashlib
+import os
+import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import IO, Any
 
+from floodkit.errors import FloodkitError
+from floodkit.records import limits
 from floodkit.records.text import decode
+
+#: What can be read: a path, the content itself, or an open file.
+Readable = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[Any]
 
 #: A format is recognised from this many bytes at the start of the file.
 HEAD = 64 * 1024
@@ -37,6 +45,17 @@ class Options:
     #: Whether several columns of flows are several stations, rather than a choice to be made.
     wide: bool = False
 
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise FloodkitError(f"The decimal mark must be '.' or ',', not {self.decimal!r}.")
+        if self.year_start not in (None, *range(1, 13)) or isinstance(self.year_start, bool):
+            raise FloodkitError(
+                f"year_start must be a month from 1 to 12, not {self.year_start!r}. For water "
+                "years from October, give 10."
+            )
+        if self.day_first not in (None, True, False):
+            raise FloodkitError(f"day_first must be True or False, not {self.day_first!r}.")
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -49,6 +68,11 @@ class Source:
     def path(self) -> Path | None:
         """Where the file is, if it is on disk."""
         return self.content if isinstance(self.content, Path) else None
+
+    @property
+    def size(self) -> int:
+        """The number of bytes."""
+        return len(self.content) if isinstance(self.content, bytes) else self.content.stat().st_size
 
     @cached_property
     def head(self) -> bytes:
@@ -82,3 +106,49 @@ class Source:
         with self.content.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
         return Fingerprint(self.name, digest, self.content.resolve())
+
+
+def _bytes(text: str) -> bytes:
+    return text.encode("utf-8", errors="replace")
+
+
+def _drained(name: str, file: IO[Any]) -> Source:
+    try:
+        content = file.read(limits.FILE_BYTES + 1)
+    except UnicodeError:
+        raise FloodkitError(
+            f"{name} was opened as text in an encoding that it does not have. Give its path, or "
+            "open it with 'rb'."
+        ) from None
+    except (OSError, ValueError) as error:
+        raise FloodkitError(f"Cannot read {name}: {error}. Give its path instead.") from None
+    source = Source(name, _bytes(content) if isinstance(content, str) else bytes(content))
+    where = getattr(file, "name", None)
+    if isinstance(where, str | os.PathLike) and os.path.isfile(where):
+        # Known so that a report is never written over it.
+        vars(source)["fingerprint"] = replace(source.fingerprint, path=Path(where).resolve())
+    return source
+
+
+def as_source(given: Readable) -> Source:
+    """The source for a path, for bytes, for an open file, or for text of several lines."""
+    if isinstance(given, bytes | bytearray | memoryview):
+        return Source("the upload", bytes(given))
+    if isinstance(given, str) and re.search("[\n\r]", given) and not os.path.exists(given):
+        return Source("pasted text", _bytes(given))
+    if isinstance(given, str | os.PathLike):
+        if "\x00" in str(given) or re.match(r"(?:https?|ftp)://", str(given)):
+            raise FloodkitError(f"{given!r:.80} is not a path. Download the file, and give that.")
+        path = Path(os.path.expanduser(given))
+        if os.path.exists(path) and not (path.is_file() or path.is_dir()):
+            # A pipe can be read only once.
+            with path.open("rb") as pipe:
+                return _drained(path.name, pipe)
+        return Source(path.name, path)
+    if hasattr(given, "read"):
+        name = getattr(given, "name", None)
+        named = isinstance(name, str | os.PathLike) and Path(name).name
+        return _drained(named or "the upload", given)
+    raise FloodkitError(
+        f"Expected the path of a file, its bytes, an open file or pasted text, not {given!r:.40}."
+    )

@@ -24,3 +24,5 @@ SUMMARY = _set(
     "mean average avg median total totals sum count n max maximum min minimum sd std stdev "
     "standard variance skew skewness cv qmed qbar subtotal mittel mittelwert summe moyenne media"
 )
+#: A sheet with one of these in a heading holds results, not a record.
+RESULTS = _set("return aep ari quantile")
