@@ -3,8 +3,11 @@
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from floodkit._display import typeset
+from floodkit.plots.fonts import fit_font, fit_fonts
 
 #: Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 COLOURS = {
@@ -34,6 +37,14 @@ POINTS: dict[str, Any] = {
 }
 
 
+class Layout(ConstrainedLayoutEngine):
+    """Constrained layout, which first finds a font for each label, whenever it was added."""
+
+    def execute(self, fig: Figure) -> Any:
+        fit_fonts(fig)
+        return super().execute(fig)
+
+
 def line_style(index: int) -> dict[str, Any]:
     """The colour and dashes of the line in this place in the cycle."""
     index %= len(_DASHES)
@@ -53,7 +64,7 @@ def new_axes(panels: int = 1, *, height: float = SIZE[1]) -> Any:
     """Axes in the book's style on a new figure; a list of them for several panels."""
     from matplotlib import pyplot
 
-    figure = pyplot.figure(figsize=(SIZE[0], height), dpi=DPI, layout="constrained")
+    figure = pyplot.figure(figsize=(SIZE[0], height), dpi=DPI, layout=Layout())
     axes = [dress(ax) for ax in figure.subplots(1, panels, squeeze=False)[0]]
     return axes[0] if panels == 1 else axes
 
@@ -76,4 +87,4 @@ def flow_label(units: str | None, what: str = "Annual maximum flow") -> str:
 def set_title(ax: Axes, text: str) -> None:
     """A title at the left, if there is any text for it."""
     if text:
-        ax.set_title(literal(text), loc="left", fontsize=11)
+        fit_font(ax.set_title(literal(text), loc="left", fontsize=11))

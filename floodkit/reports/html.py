@@ -1,0 +1,38 @@
+"""A report as one HTML file, which runs no script and fetches nothing."""
+
+from base64 import b64encode
+from importlib.resources import files
+
+import jinja2
+
+from floodkit.plots.fonts import printable
+from floodkit.plots.style import SIZE
+from floodkit.reports.document import Document, Figure
+from floodkit.reports.figures import pictures
+from floodkit.reports.layout import set_out
+
+#: The width in inches of a figure for a phone, where the wide one's labels would be too small.
+_NARROW = 4.6
+
+
+def _picture(figure: Figure) -> dict[str, str]:
+    wide, narrow = (
+        "data:image/svg+xml;base64," + b64encode(svg).decode()
+        for svg in pictures(figure, "svg", (SIZE[0], _NARROW))
+    )
+    return {"wide": wide, "narrow": narrow}
+
+
+def _css_string(text: str) -> str:
+    """One line of text, for use between quotes in a style sheet."""
+    return "".join(c if c.isalnum() else f"\\{ord(c):06x}" for c in " ".join(text.split()))
+
+
+def render(document: Document) -> bytes:
+    """The report as HTML, in UTF-8."""
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["css_string"] = _css_string
+    template = (files("floodkit.reports") / "report.html").read_text(encoding="utf-8")
+    return environment.from_string(template).render(set_out(document, printable, _picture)).encode()

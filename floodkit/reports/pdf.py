@@ -1,0 +1,30 @@
+"""A report as a PDF on A4, typeset by Typst with no help from the system's fonts."""
+
+import json
+from importlib.resources import files
+from pathlib import Path
+
+import matplotlib
+import typst
+
+from floodkit.plots.fonts import cjk_file, drawable
+from floodkit.reports.document import Document
+from floodkit.reports.figures import pictures
+from floodkit.reports.layout import set_out
+
+
+def render(document: Document) -> bytes:
+    """The report as a PDF. A character that none of its fonts has is given as a code point."""
+    folder = Path(matplotlib.get_data_path(), "fonts", "ttf")
+    fonts = [str(folder / "DejaVuSans.ttf"), cjk_file()]
+    data = set_out(
+        document,
+        lambda text: drawable(text, fonts),
+        lambda figure: pictures(figure, "svg")[0].decode(),
+    )
+    return typst.compile(
+        (files("floodkit.reports") / "report.typ").read_bytes(),
+        font_paths=[*fonts, str(folder / "DejaVuSans-Bold.ttf")],
+        ignore_system_fonts=True,
+        sys_inputs={"data": json.dumps(data)},
+    )
