@@ -1,6 +1,7 @@
 """Flood frequency curves on a return-period axis."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator, StrMethodFormatter
 from numpy.typing import ArrayLike
 
-from floodkit._inputs import Floats, lookup, return_periods
+from floodkit._inputs import DEFAULT_SEED, Floats, lookup, return_periods
 from floodkit.distributions import Distribution
 from floodkit.errors import FloodkitError
-from floodkit.plots.style import POINTS, flow_label, given_or_new, literal, set_title
+from floodkit.plots.style import COLOURS, POINTS, flow_label, given_or_new, literal, set_title
 from floodkit.records import Record
+from floodkit.single_site.exceedances import historical_positions, history_of
 from floodkit.single_site.fitting import Fit, one_fit
 from floodkit.single_site.historical import HistoricalFit
 from floodkit.single_site.intervals import interval
@@ -92,29 +94,76 @@ def observations(
     if sample.batch_shape:
         raise FloodkitError("This figure takes one record, not a batch.")
     ax = _paper(ax)
-    periods = 1 / (1 - resolve(positions, sample.n, interior=True))
-    left, right = ax.get_xlim()
-    ax.set_xlim(min(left, 1 + 0.8 * (periods[0] - 1)), max(right, 1.1 * periods[-1]))
-    ax.plot(periods, np.sort(sample.values), **{**POINTS, "label": "Observed", **style})
+    probability = resolve(positions, sample.n, interior=True)
+    _points(ax, probability, np.sort(sample.values), **{"label": "Observed", **style})
     ax.set_ylabel(flow_label(sample.units))
     return ax
 
 
+def _points(ax: Axes, probability: Floats, flows: Floats, **style: Any) -> None:
+    """Ascending floods, on an axis that is widened to hold them."""
+    periods, (left, right) = 1 / (1 - probability), ax.get_xlim()
+    ax.set_xlim(min(left, 1 + 0.8 * (periods[0] - 1)), max(right, 1.1 * periods[-1]))
+    ax.plot(periods, flows, **{**POINTS, **style})
+
+
+def _with_history(ax: Axes, record: Record, positions: Positions) -> float:
+    """Gauged and historical floods at their exceedance positions. Returns the highest drawn."""
+    if not isinstance(positions, str):
+        raise FloodkitError("With historical floods, give positions by name, such as 'weibull'.")
+    history = history_of(record)
+    unknown = np.isnan(history.flows)
+    # A flood of unknown size reached the threshold, so it takes the lowest rank above it.
+    sized = np.where(unknown, history.threshold, history.flows)
+    past = replace(record.historical, flows=sized)  # type: ignore[type-var]
+    table = historical_positions(replace(record, historical=past), positions)
+    flows, probability, old = (table[c].to_numpy() for c in ("flow", "probability", "historical"))
+    least = old & (old.cumsum() <= unknown.sum())
+    red = {"color": COLOURS["red"], "markersize": 6}
+    kinds: list[tuple[Floats, str, dict[str, Any]]] = [
+        (~old, "Gauged", {}),
+        (old & ~least, "Historical", {**red, "marker": "s", "markerfacecolor": COLOURS["red"]}),
+        (least, "Historical, at least this large", {**red, "marker": "^"}),
+    ]
+    for chosen, label, style in kinds:
+        if chosen.any():
+            _points(ax, probability[chosen], flows[chosen], label=label, **style)
+    ax.axhline(history.threshold, color=COLOURS["grey"], ls=":", lw=1, label="Threshold")
+    ax.set_ylabel(flow_label(record.units))
+    return max(flows.max(), history.threshold)
+
+
+def _drawable(fit: object) -> Fit | HistoricalFit:
+    if not isinstance(fit, HistoricalFit):
+        return one_fit(fit, "This figure")
+    if fit.record is None:
+        raise FloodkitError(
+            "This figure takes the historical fit of a Record, not of an array. Use curve."
+        )
+    return fit
+
+
+def _gauged(fit: Any) -> Floats:
+    return fit.flows if fit.record is None else fit.record.flows
+
+
 def frequency_curve(
-    fit: Fit | Sequence[Fit] | Mapping[str, Fit],
+    fit: Fit | HistoricalFit | Sequence[Fit | HistoricalFit] | Mapping[str, Fit | HistoricalFit],
     *,
     level: float | None = 0.95,
     positions: Positions = "gringorten",
     variate: str = "gumbel",
     longest: float = 500,
+    seed: int = DEFAULT_SEED,
     ax: Axes | None = None,
 ) -> Axes:
     """The observed floods and the fitted curve, with its confidence band.
 
     Parameters
     ----------
-    fit : Fit, or a list or dict of them
-        Several fits of one record are drawn without bands. A dict's keys label them.
+    fit : Fit or HistoricalFit, or a list or dict of them
+        Several fits of one record are drawn without bands. A dict's keys label them. If one is
+        historical, its gauged and historical floods are placed by `historical_positions`.
     level : float or None
         The level of the band, which is `interval` at each return period. None leaves it out.
     positions : str or array_like
@@ -123,23 +172,29 @@ def frequency_curve(
         The scale of the return-period axis.
     longest : float
         The longest return period shown.
+    seed : int
+        The band agrees with the table that `interval` gives for the same seed.
     """
     if isinstance(fit, Mapping):
-        fits = [(label, one_fit(each, "This figure")) for label, each in fit.items()]
+        fits = [(label, _drawable(each)) for label, each in fit.items()]
     else:
         given = fit if isinstance(fit, Sequence) else [fit]
-        fits = [(one_fit(each, "This figure").description, each) for each in given]
-    if not fits or any(not np.array_equal(f.flows, fits[0][1].flows) for _, f in fits):
+        fits = [(_drawable(each).description, each) for each in given]
+    if not fits or any(not np.array_equal(_gauged(f), _gauged(fits[0][1])) for _, f in fits):
         raise FloodkitError("Give one or more fits of the same record. For others, use curve.")
     first = fits[0][1]
     ax = return_period_axis(ax, variate=variate, longest=longest)
-    observations(first.record or first.flows, positions=positions, ax=ax)
+    flows = _gauged(first)
+    history = next((each.record for _, each in fits if isinstance(each, HistoricalFit)), None)
+    if history is None:
+        observations(first.record or flows, positions=positions, ax=ax)
+    highest = flows.max() if history is None else _with_history(ax, history, positions)
     for label, each in fits:
         curve(each, ax=ax, label=literal(label))
-    top = 1.08 * max(first.flows.max(), *(each.design_flood(longest) for _, each in fits))
+    top = 1.08 * max(highest, *(each.design_flood(longest) for _, each in fits))
     if level is not None and len(fits) == 1:
         periods = _periods(ax, 40)
-        band = interval(first, periods, level)
+        band = interval(first, periods, level, seed=seed)
         label = f"{100 * level:g}% interval ({band.method})"
         colour = ax.lines[-1].get_color()
         ax.fill_between(
@@ -147,7 +202,7 @@ def frequency_curve(
         )
         # A wide band may leave the top of the figure, so as not to flatten the record.
         top = min(max(top, band.upper.max()), 1.6 * top)
-    if first.flows.min() >= 0:
+    if flows.min() >= 0:
         ax.set_ylim(0, top)
     ax.legend(frameon=False, loc="upper left", fontsize=9)
     set_title(ax, first.record.name if first.record else "")

@@ -10,7 +10,7 @@ from floodkit.records import Record
 
 
 def time_series(record: Record | ArrayLike, *, ax: Axes | None = None) -> Axes:
-    """Bars of the annual maxima by year, with any historical floods and their threshold.
+    """Bars of the annual maxima by year, with any rejected years, historical floods and threshold.
 
     A record without years is drawn in the order given, with its historical floods to the left.
     """
@@ -18,6 +18,13 @@ def time_series(record: Record | ArrayLike, *, ax: Axes | None = None) -> Axes:
     ax, past = given_or_new(ax), record.historical
     years = np.arange(1, len(record) + 1) if record.years is None else record.years
     ax.bar(years, record.flows, width=0.75, color=COLOURS["blue"], label="Gauged")
+    if record.rejected and record.years is not None:
+        when, sizes = np.array(list(record.rejected.items()), dtype=float).T
+        # A cross shows at any bar width, and on the axis it marks a year with no flow given.
+        sizes = np.nan_to_num(sizes)
+        ax.bar(when, sizes, width=0.75, color="#CCCCCC")
+        cross: dict = {"marker": "x", "markersize": 5, "color": COLOURS["ink"], "clip_on": False}
+        ax.plot(when, sizes, linestyle="none", label="Rejected, not used", **cross)
     if past is not None:
         dated = record.years is not None and past.years is not None
         places = past.years if dated else years.min() - 2 - np.arange(len(past))[::-1]
@@ -32,6 +39,7 @@ def time_series(record: Record | ArrayLike, *, ax: Axes | None = None) -> Axes:
         if past.threshold is not None:
             span = past.period if dated and past.period else (min([*places, *years]), years.max())
             ax.hlines(past.threshold, *span, color=COLOURS["grey"], ls="--", label="Threshold")
+    if len(ax.get_legend_handles_labels()[1]) > 1:
         ax.margins(y=0.2)
         ax.legend(frameon=False, ncols=3, loc="upper right", fontsize=9)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))

@@ -49,7 +49,7 @@ def low_outliers(data: Record | ArrayLike) -> LowOutliers:
     The logarithm of each flood in the lower half of the record is compared with the mean and
     standard deviation of the logarithms above it, as if all were normal. The largest flood with a
     p-value under 0.5% is an outlier, with all below it. So is each of an unbroken run from the
-    smallest with p-values under 10%, and so is every zero.
+    smallest with p-values under 10%, if the run ends by the median, and so is every zero.
 
     Parameters
     ----------
@@ -78,8 +78,15 @@ def low_outliers(data: Record | ArrayLike) -> LowOutliers:
     zeros, omega = int(np.count_nonzero(flows == 0)), _of_flows(flows)
     p, ranks = np.zeros(omega.size), np.arange(1, omega.size + 1)
     p[zeros:] = _p_values(sample.n, ranks[zeros:], omega[zeros:])
-    count = int(max(zeros, ranks[p < OUTWARD].max(initial=0), np.cumprod(p < INWARD).sum()))
+    # The inward sweep counts the floods before the first that stops it, and none if none does.
+    count = int(max(zeros, ranks[p < OUTWARD].max(initial=0), np.argmax(p >= INWARD)))
     cautions = []
+    if np.all(p < INWARD) and count < p.size:
+        cautions.append(
+            "Every flood below the median has a p-value under 10%. As in the Bulletin's own "
+            "example, only those up to the last under 0.5% are counted. A higher threshold could "
+            "be defended: look at the frequency curve."
+        )
     # A threshold cannot part equal floods, so those equal to the smallest that is kept stay too.
     below = int(np.searchsorted(flows, flows[count]))
     if below < count:
@@ -159,7 +166,12 @@ def _p_values(n: int, ranks: Floats, omega: Floats) -> Floats:
 
     centre = (mean - slope * mean_sd - z) / residual
     t = -np.sqrt(variance) / residual * (omega[:, None] + slope)
-    tail = special.nctdtr(2 * shape, -centre, -t)
+    # Above 20 degrees of freedom the USGS's program takes the t as normal. The exact t would put
+    # 38 floods below the threshold of the Bulletin's second example, where it prints 30.
+    df = 2 * shape
+    tail = special.ndtr((centre - t * (1 - 1 / (4 * df))) / np.sqrt(1 + t**2 / (2 * df)))
+    few = df <= 20
+    tail[few] = special.nctdtr(df[few], -centre[few], -t[few])
     # SciPy gives NaN for a tail that is too near 0 or 1 to sum.
     tail = np.where(np.isnan(tail), t < centre, tail)
     return np.clip(tail @ weights / weights.sum(), 0, 1)
