@@ -3,6 +3,7 @@
 Every string is plain text, never markup, so a writer escapes all of them alike.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -48,6 +49,8 @@ class Column:
         """A cell as it is printed. A workbook keeps the number itself."""
         if value is None or isinstance(value, str):
             return "–" if value is None else value
+        if not math.isfinite(value):
+            return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
         if self.kind == "percent":
             return percent(value)
         if self.kind == "flow":
