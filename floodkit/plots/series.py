@@ -35,7 +35,7 @@ def time_series(record: Record | ArrayLike, *, ax: Axes | None = None) -> Axes:
             ax.bar(places[known], past.flows[known], width=0.75, label=label, **style)
         for i, place in enumerate(places[~known]):
             label = "" if i else "Historical, size unknown"
-            ax.axvline(place, color=COLOURS["red"], linestyle=":", label=label)
+            ax.axvline(place, ymax=0.82, color=COLOURS["red"], linestyle=":", label=label)
         if past.threshold is not None:
             span = past.period if dated and past.period else (min([*places, *years]), years.max())
             ax.hlines(past.threshold, *span, color=COLOURS["grey"], ls="--", label="Threshold")
