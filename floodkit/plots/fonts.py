@@ -7,8 +7,10 @@ import re
 from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
+from matplotlib import get_data_path
 from matplotlib.category import StrCategoryFormatter
 from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, fontManager, get_font
@@ -22,7 +24,13 @@ _UNPRINTABLE = re.compile(
     r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufdd0-\ufdef\ufffe\uffff]"
 )
 _LINE_END = re.compile(r"\r\n?|[\u2028\u2029]")
+_KANA = re.compile(r"[\u3040-\u30ff]")
 _NOT_PLAIN = re.compile(r"[^\n -~]")
+
+
+def latin_file() -> str:
+    """The path of matplotlib's own font, which has Greek and Cyrillic too."""
+    return str(Path(get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"))
 
 
 def cjk_file() -> str:
@@ -52,6 +60,12 @@ def drawable(text: str, fonts: Iterable[str]) -> str:
     )
 
 
+def needing_fallback(text: str) -> str:
+    """The characters of a text that only the fallback font has, once each."""
+    rare = sorted(set(_NOT_PLAIN.findall(text)))
+    return "".join(c for c in rare if not _has(latin_file(), c) and _has(cjk_file(), c))
+
+
 @cache
 def _register() -> None:
     fontManager.addfont(cjk_file())
@@ -71,6 +85,9 @@ def fit_font(label: Text) -> list[str]:
         fonts.append(cjk_file())
         label.set_fontfamily(list(dict.fromkeys([*label.get_fontfamily(), CJK_FAMILY])))
         label.set_text(drawable(text, fonts))
+        # Some characters have a Japanese form and a Chinese one. Matplotlib can choose from 3.11.
+        if hasattr(label, "set_language") and not _KANA.search(text):
+            label.set_language("zh-Hans")
     return fonts
 
 

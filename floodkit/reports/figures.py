@@ -10,6 +10,7 @@ import matplotlib.style
 from matplotlib.cbook import is_math_text
 from matplotlib.text import Text
 
+from floodkit.plots.fonts import fit_fonts
 from floodkit.plots.style import SIZE, Layout, dress
 from floodkit.reports.document import Figure
 
@@ -17,7 +18,7 @@ from floodkit.reports.document import Figure
 _SETTINGS = {"svg.hashsalt": "floodkit", "font.size": 9.5}
 _NO_METADATA = {"svg": dict.fromkeys(["Creator", "Date", "Format", "Type"]), "png": {}}
 #: About how many letters of a label fit in an inch.
-_LETTERS = 12
+_LETTERS = 11
 
 
 def breadth(text: str) -> int:
@@ -47,12 +48,13 @@ def pictures(figure: Figure, form: str, widths: Sequence[float] = SIZE[:1]) -> l
         canvas = matplotlib.figure.Figure((SIZE[0], figure.height), layout=Layout())
         ax = dress(canvas.add_subplot())
         figure.draw(ax)
+        fit_fonts(canvas)
         legend = ax.get_legend()
         titles = [x for x in ax.get_children() if isinstance(x, Text) and x not in ax.texts]
         shares = dict.fromkeys([*titles, ax.xaxis.label], 0.85)
         shares |= dict.fromkeys(legend.get_texts() if legend else [], 0.8)
         whole = {label: label.get_text() for label in shares}
-        _fold(ax.yaxis.label, ax.get_ylabel(), figure.height)
+        _fold(ax.yaxis.label, ax.get_ylabel(), 0.95 * figure.height)
         saved = []
         for width in widths:
             canvas.set_figwidth(width)

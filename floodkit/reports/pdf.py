@@ -4,10 +4,9 @@ import json
 from importlib.resources import files
 from pathlib import Path
 
-import matplotlib
 import typst
 
-from floodkit.plots.fonts import cjk_file, drawable
+from floodkit.plots.fonts import cjk_file, drawable, latin_file
 from floodkit.reports.document import Document
 from floodkit.reports.figures import pictures
 from floodkit.reports.layout import set_out
@@ -15,8 +14,7 @@ from floodkit.reports.layout import set_out
 
 def render(document: Document) -> bytes:
     """The report as a PDF. A character that none of its fonts has is given as a code point."""
-    folder = Path(matplotlib.get_data_path(), "fonts", "ttf")
-    fonts = [str(folder / "DejaVuSans.ttf"), cjk_file()]
+    fonts = [latin_file(), cjk_file()]
     data = set_out(
         document,
         lambda text: drawable(text, fonts),
@@ -24,7 +22,7 @@ def render(document: Document) -> bytes:
     )
     return typst.compile(
         (files("floodkit.reports") / "report.typ").read_bytes(),
-        font_paths=[*fonts, str(folder / "DejaVuSans-Bold.ttf")],
+        font_paths=[str(Path(font).parent) for font in fonts],
         ignore_system_fonts=True,
         sys_inputs={"data": json.dumps(data)},
     )

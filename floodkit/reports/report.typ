@@ -20,6 +20,10 @@
 
 #set document(title: d.kind + ": " + d.title, date: none)
 #set text(font: ("Libertinus Serif", ..sans), size: 11pt, lang: "en", region: "gb", fill: rgb("#1e2428"))
+// Some characters have a Japanese form and a Chinese one. Kana beside them tell which is meant.
+#show regex("[\\p{Han}\\p{Hiragana}\\p{Katakana}]+"): it => {
+  text(lang: if it.text.contains(regex("\\P{Han}")) { "ja" } else { "zh" }, region: none, it)
+}
 #set par(leading: 0.6em, spacing: 0.95em)
 #set list(indent: 2pt, spacing: 0.75em)
 #set page(
@@ -34,7 +38,7 @@
     grid(
       columns: (1fr, auto), column-gutter: 2em, inset: (top: 5pt), stroke: none,
       grid.hline(stroke: 0.4pt + rule),
-      loose(one-line(d.footer, 200)),
+      loose(one-line(d.footer, 150)),
       [Page #counter(page).display() of #counter(page).final().first()],
     )
   },

@@ -15,6 +15,7 @@ from openpyxl.drawing.image import Image
 from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.utils.indexed_list import IndexedList
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.writer.excel import ExcelWriter
@@ -56,7 +57,7 @@ def _styles() -> Iterable[NamedStyle]:
     yield style("label", color=_GREY, rule=_RULE, level="center")
     yield style("value", rule=_RULE, level="center")
     for side in ("left", "right"):
-        cell = {"side": side, "level": "center", "indent": 1}
+        cell = {"side": side, "level": "center", "indent": int(side == "left")}
         yield style(f"heading {side}", 10, _NAVY, color="FFFFFF", b=True, **cell)
         yield style(f"cell {side}", rule=_RULE, **cell)
         yield style(f"marked {side}", 10, _TINT, b=True, rule=_RULE, **cell)
@@ -253,13 +254,17 @@ class _Summary:
         picture.alt = printable(figure.alt)
         points = 0.75 * picture.height + 6
         rows = math.ceil(points / _TALLEST)
+        self.advance(5, hold=True)
         cells = [self.advance(points / rows, hold=True) for _ in range(rows)]
         self.sheet.add_image(picture, cells[0].coordinate)
         self.line(figure.caption, "note", f"{label}.")
+        self.advance(5)
 
     def link(self, label: str, table: Table, name: str) -> None:
-        cell = self.line(f"{table.caption} See the sheet “{name}”.", "link", f"{label}.")
+        self.line(table.caption, "note", f"{label}.")
+        cell = self.line(f"See the sheet “{name}”.", "link")
         cell.hyperlink = Hyperlink(cell.coordinate, "'" + name.replace("'", "''") + "'!A1")
+        self.advance(5)
 
 
 def _saved(book: Workbook) -> bytes:
@@ -279,6 +284,8 @@ def render(document: Document) -> bytes:
     """The report as an .xlsx file. Numbers are not rounded, and no cell is a formula."""
     book = Workbook()
     book.remove(book.active)
+    # Columns are measured in the first font, which is Calibri and is missing from many machines.
+    book._fonts = IndexedList([Font(name="Arial", size=10)])
     book.properties.creator = "floodkit"
     book.properties.title = _one_line(f"{document.kind}: {document.title}", 250)
     for style in _styles():
