@@ -35,11 +35,13 @@ from floodkit.regional.robustness import robustness
 from floodkit.regional.sites import fit_sites
 from floodkit.regional.standardisation import pool, standardise
 from floodkit.regional.ungauged import ungauged_flood
+from floodkit.reports.report import Report, report
 from floodkit.single_site.comparison import compare
 from floodkit.single_site.edf import edf_statistic
 from floodkit.single_site.exceedances import historical_moments, historical_positions
 from floodkit.single_site.fitting import Fit, fit
 from floodkit.single_site.goodness import GoodnessOfFit, combine_p_values, goodness_of_fit
+from floodkit.single_site.grubbs_beck import low_outliers
 from floodkit.single_site.historical import HistoricalFit, fit_historical
 from floodkit.single_site.intervals import interval
 from floodkit.single_site.order_statistics import (
@@ -49,8 +51,10 @@ from floodkit.single_site.order_statistics import (
 )
 from floodkit.single_site.positions import plotting_positions
 from floodkit.single_site.risk import design_life_risk, return_period_for_risk
+from floodkit.single_site.screening import screen
 from floodkit.single_site.statistics import lmoments, moments, pwms
 from floodkit.single_site.tail_formulas import TailFormula
+from floodkit.single_site.trend import mann_kendall, pettitt, serial_correlation
 
 if TYPE_CHECKING:
     from floodkit import explorers, plots, published
@@ -85,6 +89,7 @@ __all__ = [
     "RegionAnova",
     "RegionTest",
     "RegionalAnalysis",
+    "Report",
     "TCEV",
     "TailFormula",
     "Wakeby",
@@ -113,7 +118,10 @@ __all__ = [
     "jackknife",
     "lmoments",
     "load",
+    "low_outliers",
+    "mann_kendall",
     "moments",
+    "pettitt",
     "plots",
     "plotting_positions",
     "pool",
@@ -125,9 +133,12 @@ __all__ = [
     "read_many",
     "regional_analysis",
     "regional_anova",
+    "report",
     "return_period_for_risk",
     "rivers",
     "robustness",
+    "screen",
+    "serial_correlation",
     "simulated_region",
     "standardise",
     "ungauged_flood",

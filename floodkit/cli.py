@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -16,7 +16,7 @@ from floodkit.single_site.estimators import ESTIMATORS
 from floodkit.single_site.intervals import STANDARD_PERIODS
 
 app = typer.Typer(
-    help="Flood frequency analysis: open the course, build the book, or fit your own river.",
+    help="Flood frequency analysis: open the course, build the book, or report on your own river.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -24,6 +24,38 @@ app = typer.Typer(
 )
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for another program.")]
+Method = Annotated[str | None, typer.Option("--method", "-m", help=", ".join(ESTIMATORS))]
+Periods = Annotated[
+    list[float] | None,
+    typer.Option("--return-period", "-T", help="In years. Repeat it for several."),
+]
+Level = Annotated[float, typer.Option(help="The confidence level.")]
+Seed = Annotated[int, typer.Option(help="The seed of the simulations.")]
+Column = Annotated[str | None, typer.Option(help="The flow column's name or number.")]
+Station = Annotated[str | None, typer.Option(help="One station of several.")]
+Units = Annotated[str | None, typer.Option(help="If the file does not state them.")]
+ToUnits = Annotated[str | None, typer.Option(help="Convert to m3/s, ft3/s, l/s or ML/day.")]
+Decimal = Annotated[str | None, typer.Option(help="The decimal mark: . or ,")]
+Historical = Annotated[
+    list[int] | None, typer.Option(help="The year of a historical flood. Repeat it for more.")
+]
+Sheet = Annotated[str | None, typer.Option(help="A workbook's sheet, by name or number.")]
+YearStart = Annotated[
+    int | None, typer.Option(help="For a daily series, the month in which a year starts.")
+]
+DayFirst = Annotated[
+    bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2003.")
+]
+_READING = (
+    "column",
+    "station",
+    "units",
+    "decimal",
+    "historical",
+    "sheet",
+    "year_start",
+    "day_first",
+)
 _COURSE_FOLDER = "floodkit-course"
 
 
@@ -74,43 +106,46 @@ def book(
     typer.echo(f"Open this in a browser; it needs no server or network:\n{first_page.as_uri()}")
 
 
+def _bundled(file: str, reading: dict[str, Any]) -> fk.Record | None:
+    """The bundled river of this name, unless a file is meant."""
+    meant = os.path.lexists(file) or any(value is not None for value in reading.values())
+    return None if meant or file not in fk.rivers().index else fk.load(file)
+
+
+def _reading(context: typer.Context) -> dict[str, Any]:
+    """The options that say how to read the file."""
+    return {
+        name: None if context.params[name] in ((), []) else context.params[name]
+        for name in _READING
+    }
+
+
 @app.command()
 def fit(
-    file: Annotated[str, typer.Argument(help="A table of annual maxima, or a bundled river.")],
+    context: typer.Context,
+    file: Annotated[str, typer.Argument(help="A file of flows, or a bundled river.")],
     distribution: Annotated[
         str, typer.Option("--distribution", "-d", help=", ".join(FAMILIES))
     ] = "glo",
-    method: Annotated[
-        str | None, typer.Option("--method", "-m", help=", ".join(ESTIMATORS))
-    ] = None,
-    return_period: Annotated[
-        list[float] | None,
-        typer.Option("--return-period", "-T", help="In years. Repeat it for several."),
-    ] = None,
-    level: Annotated[float, typer.Option(help="The confidence level.")] = 0.95,
-    column: Annotated[str | None, typer.Option(help="The flow column's name or number.")] = None,
-    station: Annotated[str | None, typer.Option(help="One station of several.")] = None,
-    units: Annotated[str | None, typer.Option(help="If the file does not state them.")] = None,
-    decimal: Annotated[str | None, typer.Option(help="The decimal mark: . or ,")] = None,
-    historical: Annotated[
-        list[int] | None, typer.Option(help="The year of a historical flood. Repeat it for more.")
-    ] = None,
-    seed: Annotated[int, typer.Option(help="The seed of the interval's simulations.")] = 1,
+    method: Method = None,
+    return_period: Periods = None,
+    level: Level = 0.95,
+    column: Column = None,
+    station: Station = None,
+    units: Units = None,
+    decimal: Decimal = None,
+    historical: Historical = None,
+    sheet: Sheet = None,
+    year_start: YearStart = None,
+    day_first: DayFirst = None,
+    to_units: ToUnits = None,
+    seed: Seed = 1,
     as_json: AsJson = False,
 ) -> None:
     """Print design floods, with confidence limits and cautions."""
-    reading = (column, station, units, decimal, historical)
-    if not os.path.lexists(file) and not any(reading) and file in fk.rivers().index:
-        record = fk.load(file)
-    else:
-        record = fk.read(
-            file,
-            column=column,
-            station=station,
-            units=units,
-            decimal=decimal,
-            historical=historical,
-        )
+    reading = _reading(context)
+    record = _bundled(file, reading) or fk.read(file, **reading)
+    record = record if to_units is None else record.to_units(to_units)
     result = fk.fit(record, distribution, method)
     table = fk.interval(result, return_period or STANDARD_PERIODS, level, seed=seed)
     if not as_json:
@@ -129,6 +164,52 @@ def fit(
         "design_floods": table.reset_index().to_dict("records"),
     }
     typer.echo(json.dumps(answer, indent=2, allow_nan=False))
+
+
+@app.command()
+def report(
+    context: typer.Context,
+    file: Annotated[str, typer.Argument(help="A file or a folder of flows, or a bundled river.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The report: .html, .pdf, .xlsx or .ipynb.")
+    ],
+    distribution: Annotated[
+        str | None,
+        typer.Option("--distribution", "-d", help=f"{', '.join(FAMILIES)}; by default, by test."),
+    ] = None,
+    method: Method = None,
+    return_period: Periods = None,
+    level: Level = 0.95,
+    design_life: Annotated[int, typer.Option(help="In years, for the risk.")] = 50,
+    climate_allowance: Annotated[
+        float | None, typer.Option(help="A percentage to add, shown apart from the estimate.")
+    ] = None,
+    title: Annotated[str | None, typer.Option(help="By default, the station's name.")] = None,
+    history: Annotated[bool, typer.Option(help="Use historical floods where possible.")] = True,
+    threshold: Annotated[
+        float | None, typer.Option(help="Every historical flood above this flow is known.")
+    ] = None,
+    since: Annotated[int | None, typer.Option(help="The year from which that is so.")] = None,
+    correlation: Annotated[
+        float | None, typer.Option(help="Between a region's sites; by default, estimated.")
+    ] = None,
+    column: Column = None,
+    station: Station = None,
+    units: Units = None,
+    decimal: Decimal = None,
+    historical: Historical = None,
+    sheet: Sheet = None,
+    year_start: YearStart = None,
+    day_first: DayFirst = None,
+    to_units: ToUnits = None,
+    seed: Seed = 1,
+) -> None:
+    """Write a report on one river, or on a region if the input holds many stations."""
+    reading = _reading(context)
+    options = {**context.params, **reading, "return_period": return_period or 100}
+    del options["file"], options["output"]
+    typer.echo(repr(fk.report(_bundled(file, reading) or file, output, **options)))
+    _tell(f"Wrote {output}.")
 
 
 @app.command()

@@ -26,6 +26,10 @@ if TYPE_CHECKING:
 _SHARED_YEARS = 10
 #: An average correlation above this is worth a caution if the limits ignore it.
 _NOTABLE = 0.1
+#: The correlation is averaged over the pairs of no more sites than this, evenly spread.
+_MOST_SITES = 300
+#: Stands for all the sites at once, where one may be named.
+_EVERY_SITE = object()
 
 
 def _years(region: Region) -> list[Floats] | None:
@@ -46,7 +50,8 @@ def mean_correlation(region: Region) -> float | None:
     years = _years(region)
     if years is None:
         return None
-    series = [pd.Series(x, when) for x, when in zip(region.flows.values(), years, strict=True)]
+    sites = list(zip(region.flows.values(), years, strict=True))
+    series = [pd.Series(x, when) for x, when in sites[:: -(len(sites) // -_MOST_SITES)]]
     table = pd.concat(series, axis=1, sort=True)
     rho = table.corr("spearman", min_periods=_SHARED_YEARS).to_numpy()
     present = table.notna().to_numpy(float)
@@ -123,6 +128,8 @@ def _fiducial(
     else:
         parts = [fiducial.curves(family, x, lengths, ratios[0], ratios[1], wanted) for x in draws]
     growth, means, held = map(np.concatenate, zip(*parts, strict=True))
+    if site is _EVERY_SITE:
+        return growth[:, :1] * np.array([m.l1 for m in sites]) / means, []
     if site is not None:
         place = region.sites.index(site)
         growth *= sites[place].l1 / means[:, [place]]
@@ -161,6 +168,20 @@ def _ratio(
 
 
 METHODS = {"fiducial": _fiducial, "ratio": _ratio}
+
+
+def site_limits(curve: "GrowthCurve", period: float, like: "ResultTable") -> Floats:
+    """The lower and upper limits of one flood at every site, from one set of simulations.
+
+    `like` is the curve's fiducial interval, whose level, correlation and seed are used again.
+    """
+    draws = _scores(curve.region, like.correlation, like.simulations, like.seed)
+    tail = (1 - like.level) / 2
+    floods, _ = _fiducial(curve, np.array([period], float), _EVERY_SITE, draws, tail)
+    floods = floods[np.isfinite(floods).all(axis=1)]
+    lower, upper = np.quantile(floods, [tail, 1 - tail], axis=0, method="weibull")
+    estimate = [curve.site_flood(site, period) for site in curve.region]
+    return np.array([np.minimum(lower, estimate), np.maximum(upper, estimate)])
 
 
 def growth_limits(

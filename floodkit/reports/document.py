@@ -130,3 +130,7 @@ class Document:
     #: The Record or the Region, and the keywords of `report`: all that is needed to recompute it.
     data: Any = None
     options: Mapping[str, Any] = field(default_factory=dict)
+    #: The text of the section of cautions.
+    cautions: Sequence[str] = ()
+    #: A heading and the Python for each step of the analysis, for a notebook to show.
+    steps: Sequence[tuple[str, str]] = ()

@@ -1,0 +1,137 @@
+"""From whatever a user has to the record or the region that a report is about."""
+
+import inspect
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from floodkit._display import listed
+from floodkit._inputs import count
+from floodkit.errors import FloodkitError
+from floodkit.records import Record, read, read_many
+from floodkit.records.reading import Records
+from floodkit.regional.region import Region
+
+_AFTER_READING = ("to_units", "threshold", "since")
+
+
+def _is_file(data: object) -> bool:
+    return isinstance(data, str | bytes | os.PathLike) or hasattr(data, "read")
+
+
+def _is_path(data: object) -> bool:
+    return isinstance(data, os.PathLike) or (isinstance(data, str) and "\n" not in data)
+
+
+def paths(data: Any) -> list[Path]:
+    """The files and folders that the data came from."""
+    if _is_path(data):
+        return [Path(data).expanduser()]
+    if isinstance(data, Region):
+        data = data.records if data.has_flows else {}
+    records = data.values() if isinstance(data, Mapping) else [data]
+    sources = {record.source for record in records if isinstance(record, Record)}
+    return [source.path for source in sources if source and source.path]
+
+
+def _read(file: Any, options: dict[str, Any]) -> Record | Records:
+    """One record if the file has just one, or if the options pick one. Otherwise all of them."""
+    folder = _is_path(file) and os.path.isdir(Path(file).expanduser())
+    for_one = [name for name in ("station", "historical") if name in options]
+    if folder and for_one:
+        raise FloodkitError(f"{listed(for_one)} is for one file, not a folder. Give that file.")
+    problem = None
+    if not folder:
+        try:
+            return read(file, **options)
+        except FloodkitError as error:
+            if for_one:
+                raise
+            problem = error
+        if hasattr(file, "seek"):
+            file.seek(0)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # the report names each failure itself
+            records = read_many(file, **options)
+    except FloodkitError as error:
+        raise problem or error from None
+    if problem and len(records) < 2:
+        raise problem
+    return next(iter(records.values())) if len(records) == 1 and not records.failed else records
+
+
+def _with_history(record: Record, threshold: float | None, since: int | None) -> Record:
+    if record.historical is None:
+        raise FloodkitError(
+            "A threshold and a first year are for historical floods, and the record has none. "
+            "Name their years with historical= (--historical)."
+        )
+    period = None
+    if since is not None:
+        if record.years is None:
+            raise FloodkitError("since= (--since) needs a record with years. Add them to the file.")
+        dated = [] if record.historical.years is None else record.historical.years.tolist()
+        period = (count(since, "since", 0), max([int(record.years.min()) - 1, *dated]))
+    record = record.with_history(threshold=threshold, period=period)
+    if record.historical is None or None in (record.historical.threshold, record.historical.period):
+        raise FloodkitError(
+            "Give both threshold= and since= (--threshold and --since): a flow, and the year from "
+            "which every flood above it is known."
+        )
+    return record
+
+
+def _converted(records: Mapping, units: str) -> Records:
+    converted = Records()
+    converted.failed = dict(getattr(records, "failed", {}))
+    for site, record in records.items():
+        try:
+            converted[site] = (record if isinstance(record, Record) else Record(record)).to_units(
+                units
+            )
+        except FloodkitError as error:
+            raise FloodkitError(f"Site {site}: {error}") from None
+    return converted
+
+
+def subject(data: Any, reading: dict[str, Any]) -> Record | Region:
+    """The record or the region, read and converted as the options ask."""
+    known = [*list(inspect.signature(read).parameters)[1:] * _is_file(data), *_AFTER_READING]
+    if unknown := [name for name in reading if name not in known]:
+        raise FloodkitError(
+            f"A report on this input has no option {listed(unknown)}. Besides those of the "
+            f"analysis, it takes: {', '.join(known)}."
+        )
+    units, threshold, since = map(reading.get, _AFTER_READING)
+    if _is_file(data):
+        data = _read(data, {k: v for k, v in reading.items() if k not in _AFTER_READING})
+    if isinstance(data, Region | Mapping):
+        if threshold is not None or since is not None:
+            raise FloodkitError("A report on a region does not use historical floods.")
+        if units is None:
+            return data if isinstance(data, Region) else Region(data)
+        if isinstance(data, Region):
+            failed, data = data.excluded, _converted(data.records, units)
+            data.failed = {str(site): cause for site, cause in failed.items()}
+            return Region(data)
+        return Region(_converted(data, units))
+    record = data if isinstance(data, Record) else _as_record(data)
+    if threshold is not None or since is not None:
+        record = _with_history(record, threshold, since)
+    return record if units is None else record.to_units(units)
+
+
+def _as_record(data: Any) -> Record:
+    if getattr(getattr(data, "index", None), "inferred_type", "") in (
+        "datetime64",
+        "date",
+        "period",
+    ):
+        raise FloodkitError(
+            "This is a dated series. Take its annual maxima first, with fk.annual_maxima(series), "
+            "or if it holds them already, give fk.Record(flows, years)."
+        )
+    return Record(data)

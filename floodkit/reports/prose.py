@@ -1,0 +1,174 @@
+"""Passages that the reports on a river and on a region share."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from floodkit._display import figures, typeset, with_units
+from floodkit.records import Record
+from floodkit.reports.choices import Choices
+from floodkit.reports.document import Block, Column, Facts, Points, Section, Table, Text, percent
+from floodkit.single_site.risk import design_life_risk, return_period_for_risk
+
+#: A report's reader has no Python prompt, so advice in those terms is reworded.
+_REWORDED = {
+    "To use the history too, call fk.fit_historical(record).": "",
+    "Print a record to see them.": "They are listed with the sites.",
+    "Pass correlation='estimate'.": "",
+}
+
+REFERENCES = {
+    "anderson_darling": "Anderson, T. W. and Darling, D. A. (1954). A test of goodness of fit. "
+    "Journal of the American Statistical Association 49, 765–769.",
+    "cohn": "Cohn, T. A. and others (2013). A generalized Grubbs-Beck test statistic for detecting "
+    "multiple potentially influential low outliers in flood series. Water Resources Research 49, "
+    "5047–5058.",
+    "hannig": "Hannig, J., Iyer, H., Lai, R. C. S. and Lee, T. C. M. (2016). Generalized fiducial "
+    "inference: a review and new results. Journal of the American Statistical Association 111, "
+    "1346–1361.",
+    "hosking": "Hosking, J. R. M. (1990). L-moments: analysis and estimation of distributions "
+    "using linear combinations of order statistics. Journal of the Royal Statistical Society B "
+    "52, 105–124.",
+    "hosking_wallis": "Hosking, J. R. M. and Wallis, J. R. (1997). Regional Frequency Analysis: "
+    "An Approach Based on L-Moments. Cambridge University Press.",
+    "mann": "Mann, H. B. (1945). Nonparametric tests against trend. Econometrica 13, 245–259.",
+    "pettitt": "Pettitt, A. N. (1979). A non-parametric approach to the change-point problem. "
+    "Applied Statistics 28, 126–135.",
+    "stedinger_cohn": "Stedinger, J. R. and Cohn, T. A. (1986). Flood frequency analysis with "
+    "historical and paleoflood information. Water Resources Research 22, 785–793.",
+}
+
+
+def cautions(found: Iterable[str]) -> list[str]:
+    """The cautions once each, in words that need no programming."""
+    plain = []
+    for text in found:
+        for old, new in _REWORDED.items():
+            text = text.replace(old, new)
+        plain.append(text.strip())
+    return list(dict.fromkeys(plain))
+
+
+def caution_section(found: Sequence[str]) -> Section:
+    """The section that lists the cautions."""
+    if not found:
+        return Section("Cautions", [Text("The checks on the data and on the fit raised none.")])
+    return Section("Cautions", [Points([Text(text) for text in found], cautions=True)])
+
+
+def heading(words: str, units: str | None) -> str:
+    """A column's heading, with its units."""
+    return f"{words} ({typeset(units) if units else 'units of the input'})"
+
+
+def with_limits(row: Any, units: str | None, choices: Choices) -> str:
+    """An estimate and its interval."""
+    return (
+        f"{with_units(row.estimate, units)}, with a {choices.confidence} confidence interval of "
+        f"{figures(row.lower)} to {with_units(row.upper, units)}"
+    )
+
+
+def allowed(flow: float, choices: Choices) -> float:
+    """A flow with the allowance for climate change."""
+    return flow * (1 + (choices.climate_allowance or 0) / 100)
+
+
+def allowance_heading(choices: Choices) -> str:
+    """The words over a column that holds the allowance."""
+    return f"With {choices.climate_allowance:+g}% for climate"
+
+
+def risk(choices: Choices) -> list[Block]:
+    """The chance of meeting each design flood within a structure's life."""
+    life, period = choices.design_life, choices.period
+    lives = sorted({10, 30, 50, 100, life})
+    periods = [t for t in choices.periods if t >= min(10, period)]
+    rows = [[t, *design_life_risk(t, years=lives).tolist()] for t in periods]
+    columns = [Column(f"In {years} year{'s' * (years > 1)}", "percent") for years in lives]
+    return [
+        Text(
+            f"The {period:g}-year flood has a chance of 1 in {period:g} of being exceeded in any "
+            f"one year. Over a design life of {life} year{'s' * (life > 1)}, the chance of one or "
+            f"more such floods is {percent(design_life_risk(period, years=life))}. To hold that "
+            f"chance to 10%, design for the {return_period_for_risk(0.1, years=life):.0f}-year "
+            "flood. These chances are for the true floods, in a river that does not change.",
+            lead="Risk over the design life.",
+        ),
+        Table(
+            "Design-life risk",
+            "The chance that each flood is exceeded at least once.",
+            [Column("Return period (years)", "whole"), *columns],
+            rows,
+            marked=[periods.index(period)],
+        ),
+    ]
+
+
+def left_out_of_the_interval(choices: Choices) -> list[Block]:
+    """The errors that no interval here allows for."""
+    climate = "No allowance has been made for it. National guidance gives percentages to add."
+    if choices.climate_allowance is not None:
+        climate = (
+            f"An allowance of {choices.climate_allowance:+g}% was asked for, and is shown apart "
+            "from the estimate. It does not come from the data, and has no interval of its own."
+        )
+    points = {
+        "Rating-curve error.": "Flows are inferred from water levels, and the largest usually lie "
+        "far above any that was measured. An error there passes straight into the design flood. "
+        "Ask the gauge's operator how far the rating can be trusted.",
+        "Regulation.": "Reservoirs, diversions, embankments and towns alter floods, and alter "
+        "small and large ones differently. The record is taken to describe the catchment as it "
+        "is now.",
+        "Mixed kinds of flood.": "Snowmelt, frontal rain, thunderstorms and tropical storms may "
+        "each have their own tail. One curve through them all can understate the rarest kind.",
+        "Climate change.": f"The estimate describes the climate of the record. {climate}",
+    }
+    return [
+        Text(
+            "The interval allows for the shortness of the record, and takes the distribution to "
+            "be the right one. It leaves out these errors too, any of which can be larger."
+        ),
+        Points([Text(text, lead) for lead, text in points.items()]),
+    ]
+
+
+def references(keys: Iterable[str]) -> Points:
+    """The literature that a methods paragraph cites, in order of author."""
+    return Points([Text(text) for text in sorted(REFERENCES[key] for key in set(keys))])
+
+
+def _checksum(data: Sequence[Any]) -> tuple[str, str, str]:
+    """What the input was, what was summed, and its SHA-256."""
+    files = {each.source for each in data if isinstance(each, Record) and each.source}
+    if files and all(getattr(each, "source", None) for each in data):
+        if len(files) == 1:
+            only = files.pop()
+            return only.name, "SHA-256 of the file", only.sha256
+        sums = "".join(f"{digest}\n" for digest in sorted(each.sha256 for each in files))
+        digest = hashlib.sha256(sums.encode()).hexdigest()
+        return f"{len(files)} files", "SHA-256 of their sorted checksums", digest
+    values = "".join(f"{value!r}\n" for each in data for value in np.asarray(each).ravel().tolist())
+    return "not from a file", "SHA-256 of the values", hashlib.sha256(values.encode()).hexdigest()
+
+
+def provenance(data: Sequence[Any], choices: Choices, reading: dict) -> tuple[Section, str]:
+    """The section that lets the report be made again, and the footer of each page."""
+    name, summed, digest = _checksum(data)
+    usual = {key: getattr(choices, key) for key in ("return_period", "level", "design_life")}
+    options = reading | usual | choices.changed()
+    options.pop("seed", None)
+    shown = "; ".join(f"{key.replace('_', ' ')}: {value}" for key, value in options.items())
+    software = f"floodkit {version('floodkit')}"
+    rows = [
+        ("Input", name),
+        (summed, digest),
+        ("Options", shown),
+        ("Seed", str(choices.seed)),
+        ("Version", f"{software}, with NumPy {version('numpy')} and SciPy {version('scipy')}"),
+    ]
+    said = Text("The same input, options, seed and versions give the same numbers.")
+    return Section("Reproducing this report", [said, Facts(rows)]), f"{software} · {digest[:12]}"

@@ -1,0 +1,191 @@
+"""One call from the data to a finished report."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from floodkit._display import caution_lines
+from floodkit._inputs import DEFAULT_SEED
+from floodkit.errors import FloodkitError
+from floodkit.records import Record
+from floodkit.regional.region import Region
+from floodkit.reports import inputs, saving
+from floodkit.reports.choices import Choices
+from floodkit.reports.document import Document, Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: The module that writes each kind of file. Each is imported only when it is needed.
+WRITERS = {
+    ".html": "html",
+    ".htm": "html",
+    ".pdf": "pdf",
+    ".xlsx": "workbook",
+    ".ipynb": "notebook",
+}
+
+
+def _writer(suffix: str) -> str:
+    if suffix.lower() not in WRITERS:
+        raise FloodkitError(
+            f"A report cannot be written as {suffix or 'a file with no extension'}. End its name "
+            "in .html, .pdf, .xlsx or .ipynb."
+        )
+    return WRITERS[suffix.lower()]
+
+
+def _target(path: object, sources: Sequence[Path]) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise FloodkitError(f"Expected a name for the report, such as 'a.pdf', not {path!r:.40}.")
+    target = Path(path).expanduser()
+    saving.check_target(target, sources)
+    _writer(target.suffix)
+    return target
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report:
+    """A finished report, which a notebook shows in full. Made by `report`."""
+
+    _document: Document
+    _sources: Sequence[Path]
+
+    @property
+    def answer(self) -> str:
+        """The result, in one sentence."""
+        return self._document.answer
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The report's cautions."""
+        return tuple(self._document.cautions)
+
+    @property
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        """Each table by name, unrounded, and indexed by its first column."""
+        import pandas as pd
+
+        found = {}
+        for block in (block for section in self._document.sections for block in section.blocks):
+            if isinstance(block, Table):
+                headings = [column.heading for column in block.columns]
+                found[block.name] = pd.DataFrame(block.rows, columns=headings).set_index(
+                    headings[0]
+                )
+        return found
+
+    def render(self, kind: str = "html") -> bytes:
+        """The content of the report's file: "html", "pdf", "xlsx" or "ipynb"."""
+        writer = _writer(f".{str(kind).lstrip('.')}")
+        return import_module(f"floodkit.reports.{writer}").render(self._document)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write the report in the format that the name's extension gives.
+
+        An earlier file of that name is replaced only once the new one is whole.
+        """
+        target = _target(path, self._sources)
+        saving.write(target, self.render(target.suffix))
+        return target
+
+    def __repr__(self) -> str:
+        heading = f"{self._document.kind}: {self._document.title}"
+        return "\n".join([heading, self.answer, *caution_lines(self.cautions)])
+
+    def _repr_html_(self) -> str:
+        return (
+            f'<iframe title="{escape(self._document.kind)}" sandbox="" '
+            'style="width:100%;height:40em;border:1px solid #999;background:white" '
+            f'srcdoc="{escape(self.render().decode())}"></iframe>'
+        )
+
+
+def report(
+    data: Record | Region | Mapping | ArrayLike | os.PathLike[str],
+    path: str | os.PathLike[str] | None = None,
+    *,
+    distribution: str | None = None,
+    method: str | None = None,
+    return_period: ArrayLike = 100,
+    level: float = 0.95,
+    design_life: int = 50,
+    climate_allowance: float | None = None,
+    history: bool = True,
+    correlation: float | None = None,
+    title: str | None = None,
+    seed: int = DEFAULT_SEED,
+    **reading: Any,
+) -> Report:
+    """Analyse a river or a region, and write the report.
+
+    Parameters
+    ----------
+    data : Record, Region, dict, array_like or path
+        A file or a folder is read first. Several stations make a region.
+    path : str or path, optional
+        Where to write it, ending in .html, .pdf, .xlsx or .ipynb. It is never the input.
+    distribution : str, optional
+        By default, for one river, the first of GLO, GEV, GNO, Pearson III, log-Pearson III, Gumbel
+        and GPA to pass its test of fit; for a region, the one whose Z is nearest 0.
+    method : str, optional
+        The estimator for one river, as in `fit`.
+    return_period : float or list
+        The answer is for the first. The tables have them all, with 2 to 200 years.
+    level : float
+        The confidence level.
+    design_life : int
+        The years over which the risk is stated.
+    climate_allowance : float, optional
+        A percentage to add for climate change, shown apart from the estimate.
+    history : bool
+        Whether to use one river's historical floods, where they have a threshold and a period.
+    correlation : float, optional
+        The correlation between a region's sites. By default it is estimated from the records.
+    title : str, optional
+        By default, the record's name.
+    seed : int
+        The same seed gives the same report.
+    **reading
+        For a file, the options of `read`. For any data, `to_units`, the units of the report; and
+        for one river, `threshold` and `since`: every flood above that flow is known from that year.
+
+    Examples
+    --------
+    >>> from floodkit import load
+    >>> print(report(load("spey")).answer)
+    The 100-year flood is 459 m³/s, with a 95% confidence interval of 288 to 2790 m³/s.
+    """
+    from floodkit.reports import region, river
+
+    choices = Choices(
+        distribution=distribution,
+        method=method,
+        return_period=return_period,
+        level=level,
+        design_life=design_life,
+        climate_allowance=climate_allowance,
+        history=history,
+        correlation=correlation,
+        title=title,
+        seed=seed,
+    )
+    reading = {name: value for name, value in reading.items() if value is not None}
+    sources = inputs.paths(data)
+    if path is not None:
+        _target(path, sources)
+    subject = inputs.subject(data, reading)
+    sources += inputs.paths(subject)
+    if isinstance(subject, Record):
+        made = Report(river.document(subject, choices, reading), sources)
+    else:
+        made = Report(region.document(subject, choices, reading), sources)
+    if path is not None:
+        made.save(path)
+    return made
