@@ -63,8 +63,8 @@ def select(record: Record, choices: Choices) -> Selection:
     elif name == PREFERENCE[0]:
         reason = (
             f"The {label} is used. It is the first choice, made before the record is seen, and "
-            "the test does not reject it. Of the usual distributions it has the heaviest tail, so "
-            "it errs towards safety for rare floods. A higher p-value is no reason to change: "
+            "the test does not reject it. Its tail is among the heaviest, so it is less likely "
+            "than most to understate a rare flood. A higher p-value is no reason to change: "
             "among those that pass, the order of the p-values is mostly chance."
         )
     else:
