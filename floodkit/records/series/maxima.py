@@ -71,7 +71,7 @@ def _about_missing(
         )
     if partial := [year for year in kept if year.missing]:
         cautions.append(
-            f"Kept though incomplete, so that the true maximum may be higher: {_shortfalls(partial)}."
+            f"Kept though incomplete, so the maximum may be too low: {_shortfalls(partial)}."
         )
     return cautions
 
