@@ -1,15 +1,22 @@
 """What the writers share: the numbering, and a document set out for a page's template."""
 
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from floodkit.reports.document import Block, Document, Facts, Figure, Points, Table, Text
-from floodkit.reports.figures import breadth
 
 #: The letters across a page, and the most rows in one block of a listing.
 _PAGE, _BLOCK = 100, 25
+
+
+def breadth(text: str) -> int:
+    """The length of a text in letters, of which a Chinese character takes two."""
+    if text.isascii():
+        return len(text)
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
 def numbered(document: Document) -> Iterator[tuple[int, str, list[tuple[str, Block]]]]:

@@ -23,8 +23,8 @@ from openpyxl.writer.excel import ExcelWriter
 from floodkit.errors import FloodkitError
 from floodkit.plots.fonts import printable
 from floodkit.reports.document import Column, Document, Facts, Figure, Points, Table, Text
-from floodkit.reports.figures import breadth, pictures
-from floodkit.reports.layout import numbered, shown
+from floodkit.reports.figures import pictures
+from floodkit.reports.layout import breadth, numbered, shown
 
 _NAVY, _TINT, _GREY, _RULE = "14405C", "EDF4F8", "55616A", "D5DCE1"
 #: Excel's limits: the characters in a cell, the rows of a sheet, and a row's height in points.
