@@ -220,7 +220,7 @@ def test_pdf_keeps_long_names_and_wide_tables_inside_the_margins():
     content = pdf.render(about("W" * 200, wide))
     for page in pypdf.PdfReader(io.BytesIO(content)).pages:
         assert max(map(len, re.findall("W+", page.extract_text(visitor_text=visit)))) < 100
-    assert 56 < min(starts) and 450 < max(starts) < 539
+    assert min(starts) > 56 and 450 < max(starts) < 539
 
 
 def test_workbook_has_unrounded_numbers_in_sensible_formats():
