@@ -186,7 +186,7 @@ def tests_section(analysis: RegionalAnalysis, choices: Choices) -> Section:
         ax.plot(h.average.t3, h.average.t4, "*", label="Regional average", **star)
         ax.legend(frameon=False, loc="upper left", fontsize=9, ncols=2)
 
-    measures = [
+    measures: list[list] = [
         ["H1", "L-CV", h.h1],
         ["H2", "L-CV and L-skewness", h.h2],
         ["H3", "L-skewness and L-kurtosis", h.h3],
@@ -284,7 +284,9 @@ def _floods(analysis: RegionalAnalysis, choices: Choices) -> Section:
     floods, units = curve.site_floods(choices.periods), region.units
     lower, upper = site_limits(curve, period, analysis.interval)
     names = ["Estimate", *(f"{end} {choices.confidence} limit" for end in ("Lower", "Upper"))]
-    rows = [list(row) for row in zip(map(str, region), floods[period], lower, upper, strict=True)]
+    rows: list[list] = [
+        list(row) for row in zip(map(str, region), floods[period], lower, upper, strict=True)
+    ]
     if choices.climate_allowance is not None:
         names.append(prose.allowance_heading(choices))
         rows = [[*row, prose.allowed(row[1], choices)] for row in rows]
