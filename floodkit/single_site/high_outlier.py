@@ -3,7 +3,6 @@
 import numpy as np
 
 from floodkit._inputs import Floats
-from floodkit.distributions import Distribution
 from floodkit.errors import FloodkitError
 from floodkit.single_site.fitting import Fit
 from floodkit.single_site.goodness import FEWEST_SIMULATIONS
@@ -11,13 +10,17 @@ from floodkit.single_site.simulation import over_simulations
 
 SHORTEST_RECORD = 10
 REFITS = 3
+#: The most, in usual gaps, by which the largest flood leads in the fit that records are drawn from.
+#: Less makes that tail too light, and gives false alarms; more lets a wild flood excuse itself.
+#: ``benchmarks/screening_size.py`` measures both.
+WIDEST_GAP = 8
 
 
-def _without_largest(fit: Fit, rows: Floats) -> tuple[Distribution, Floats]:
-    """Fits that the largest floods cannot pull towards themselves, and how far each stands out.
+def _gaps(fit: Fit, rows: Floats) -> Floats:
+    """The gap between the two largest floods of each row, in units of the usual gap.
 
-    The largest flood is replaced by the second largest plus the usual gap between the two under
-    the fit, which is then made again. The statistic is the real gap over that usual gap.
+    The usual gap is that of a fit which the largest flood cannot pull towards itself: that flood
+    is replaced by the second largest plus the usual gap so far, and the fit is made again.
     """
     rows, n = np.sort(rows, axis=-1), rows.shape[-1]
     gap = rows[:, -1] - rows[:, -2]
@@ -25,10 +28,9 @@ def _without_largest(fit: Fit, rows: Floats) -> tuple[Distribution, Floats]:
     periods, usual = (n + 0.4) / np.array([1.7, 0.7]), np.zeros(len(rows))
     for _ in range(REFITS):
         rows[:, -1] = rows[:, -2] + usual
-        fitted = fit.refit(rows).distribution
-        usual = np.diff(fitted.design_flood(periods))[:, 0]
+        usual = np.diff(fit.refit(rows).design_flood(periods))[:, 0]
     with np.errstate(divide="ignore", invalid="ignore"):
-        return fitted, gap / usual
+        return gap / usual
 
 
 def high_outlier_p_value(fit: Fit, simulations: int, seed: int) -> float:
@@ -37,16 +39,17 @@ def high_outlier_p_value(fit: Fit, simulations: int, seed: int) -> float:
         raise FloodkitError(
             f"A test for a high outlier needs {SHORTEST_RECORD} years, and the record has {fit.n}."
         )
-    fitted, observed = _without_largest(fit, fit.flows[None])
-    if np.isnan(observed[0]):
+    observed = _gaps(fit, fit.flows[None])[0]
+    if not np.isfinite(observed):
         raise FloodkitError(
             f"The {fit.distribution.label} distribution cannot be fitted without the largest flood."
         )
-    parent = type(fitted)(*(value[0] for value in fitted.parameters.values()))
-    null = over_simulations(
-        parent, fit.n, lambda rows: _without_largest(fit, rows)[1], simulations, seed
-    )
+    flows = np.sort(fit.flows)
+    if observed > WIDEST_GAP:
+        flows[-1] = flows[-2] + (flows[-1] - flows[-2]) * WIDEST_GAP / observed
+    parent = fit.refit(flows).distribution
+    null = over_simulations(parent, fit.n, lambda rows: _gaps(fit, rows), simulations, seed)
     null = null[~np.isnan(null)]
     if null.size < FEWEST_SIMULATIONS:
         raise FloodkitError(f"Only {null.size} of {simulations} simulated records could be fitted.")
-    return (1 + int(np.count_nonzero(null >= observed[0]))) / (1 + null.size)
+    return (1 + int(np.count_nonzero(null >= observed))) / (1 + null.size)

@@ -98,8 +98,14 @@ def _cautions(record: Record, table: "ResultTable") -> list[str]:
         )
     if flagged.any():
         found.append(
-            "Each test flags about one sound record in twenty. A flag is a reason to check the "
-            "station's history and rating, and not by itself a reason to remove a flood."
+            "Chance alone flags about one record in twenty in each test. A flag is a reason to "
+            "check the station's history and rating, and not by itself a reason to remove a flood."
+        )
+    if flagged["low outliers"]:
+        found.append(
+            "Low floods are judged against a lognormal distribution, so a river whose lower tail "
+            "is longer is flagged more often. Check that they do not pull the fitted curve away "
+            "from the large floods."
         )
     if flagged[["trend", "change", "dependence"]].sum() > 1:
         found.append(
@@ -127,6 +133,8 @@ def _trend(record: Record) -> Finding:
     verdict = "There is no clear trend"
     if trend.p_value <= SIGNIFICANCE:
         verdict = f"The floods have tended to {'rise' if trend.statistic > 0 else 'fall'}"
+    if trend.slope == 0:
+        return trend.p_value, f"{verdict}; Sen's slope is zero, because of years with equal floods."
     slope = with_units(10 * trend.slope, record.units, 2)
     return trend.p_value, f"{verdict}: Sen's slope is {slope} a decade{limits}."
 
@@ -161,8 +169,10 @@ def _high(record: Record, family: Family, seed: int) -> Finding:
     second, largest = (with_units(q, record.units) for q in np.sort(record.flows)[-2:])
     when = "" if record.years is None else f" in {record.years[record.flows.argmax()]}"
     verdict = "unusually" if p <= SIGNIFICANCE else "not unusually"
+    if np.count_nonzero(record.flows == record.flows.max()) > 1:
+        return p, f"The largest flood, {largest}, occurs more than once, so it does not stand out."
     return p, (
-        f"The largest flood, {largest}{when}, is {verdict} far above the next, {second}, for a "
+        f"The largest flood, {largest}{when}, is {verdict} far above the next, {second}, for the "
         f"{family.label} distribution."
     )
 

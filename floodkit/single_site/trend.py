@@ -184,7 +184,7 @@ def pettitt(
         As for `mann_kendall`.
     simulations : int
         The number of random orders. A batch shares those of untied ranks, scaled for the ties of
-        each sample, so a sample with ties has a slightly different p-value alone.
+        each sample, so a sample with ties has a different p-value alone.
     seed : int
         The same seed gives the same p-value.
 

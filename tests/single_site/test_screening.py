@@ -174,6 +174,7 @@ def test_outlier_tests_hold_their_size():
     [
         ("trend", FLOWS + 5 * np.arange(40), "tended to rise"),
         ("trend", FLOWS + 5 * np.arange(40, 0, -1), "tended to fall"),
+        ("trend", FLOWS * (YEARS > 1992), "rise; Sen's slope is zero"),
         ("change", FLOWS + 500 * (YEARS > 1980), "after 1980"),
         ("dependence", FLOWS + 200 * (YEARS // 5 % 2), "come in runs"),
         ("dependence", FLOWS + 200 * (YEARS % 2), "alternate"),
