@@ -8,30 +8,53 @@ from dataclasses import dataclass
 from functools import lru_cache
 from statistics import median
 
+from floodkit.records import vocabulary
+
 _MISSING = re.compile(
-    r"|[-–—.?*]+|#?n[/.]?a\.?|nan|null|none|<na>|missing|no ?data|n[/.]?d\.?|m|unknown", re.I
+    r"|[-–—.?*/]+|#?n[/.]?a\.?|nan|null|none|nil|<na>|missing|gap|n[/.]?[dr]\.?|m|unknown"
+    r"|no ?(?:data|record|value|reading)|not (?:available|recorded|measured|gauged)"
+    r"|k\.? ?a\.?|brak(?: danych)?|lacune|s/d|#nv|缺测?",
+    re.I,
 )
 _NUMBER = re.compile(
     r"(?P<bound>[<>≤≥]=?)?\s*(?P<rough>[~≈]|ca?\.|e(?= ?\d))?\s*(?P<sign>[-+])?"
     r"(?P<digits>\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
-    r"(?P<power>e[-+]?\d{1,3})?\s*(?P<tail>[a-z*†(\[].{0,11})?",
+    r"(?P<power>e[-+]?\d{1,3})?\s*(?P<tail>[a-z*†‡¹²³(\[].{0,11})?",
     re.I,
 )
-_FLAG = re.compile(r"[*†]+|[(\[]?(?:[abder]|est\.?|estimated?)[)\]]?", re.I)
+_FLAG = re.compile(r"[*†‡¹²³]+|[(\[]?(?:[abder]|est\.?|estimated?)[)\]]?|\[\d\]", re.I)
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_CLOCK = re.compile(r"[T ,]+\d{1,2}:\d\d.*$")
-_YEAR = re.compile(r"(?:wy ?)?([12][,. ']?\d{3})(?:[.,]0+|\s*[-/–]\s*(?:\d{4}))?", re.I)
+#: Each way of writing a month: its name, or the first three letters or more.
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(vocabulary.MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_TIME = r"\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?"
+_CLOCK = re.compile(
+    rf"(?:T|[ ,_]{{1,3}}|:(?=\d\d:\d\d:)){_TIME}(?: ?[a-z]{{1,4}})?(?: ?[-+]\d\d?:?\d{{0,2}})?$"
+    rf"|^{_TIME}[ ,]+|(?<=^[12]\d{{7}})T?(?:\d\d){{1,3}}Z?$|(?<=[-/.]\d{{4}}) \d\d?\.?\d\d$",
+    re.I,
+)
+_FOOTNOTE = re.compile(r"(?:[*†‡¹²³]+| ?[(\[]\w[)\]]|(?<=^\d{4})[a-e年])$")
+_YEAR = re.compile(r"(?:wy ?)?([12][,. ']?\d{3})(?:[.,]0+|\s*[-/–]\s*(\d{4}))?", re.I)
+_SPAN = re.compile(r"(\d{4})\s*(?:[-–]|to)\s*(\d{4}|\d\d)")
 _SPLIT_YEAR = re.compile(r"(?:wy ?)?(\d{4})\s*[-/–]\s*(\d\d?)", re.I)
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d{1,2})\2(\d{1,2})")
 _YEAR_LAST = re.compile(r"(?:(\d{1,2})[-/.] ?)?(\d{1,2})[-/.] ?(\d{4}|\d\d)")
 
 
-#: What is said of a cell that begins with an equals sign.
-UNSAVED = (
-    "which is a formula with no saved value. Open the workbook in a spreadsheet program and save "
-    "it again, so that it is calculated."
-)
+class Unsaved(str):
+    """A formula for which a workbook holds no value."""
+
+    __slots__ = ()
+    #: What is said of one.
+    REMEDY = (
+        "which is a formula with no saved value. Open the workbook in a spreadsheet program and "
+        "save it again, so that it is calculated."
+    )
 
 
 class Exact(str):
@@ -48,6 +71,9 @@ class Exact(str):
 
 def tidy(cell: str) -> str:
     """A cell without its padding, invisible characters and typographic minus signs."""
+    if cell[:1] in "='" and (kept := re.fullmatch(r"""="([-\d.,/ ]+)"|'([-\d.,/ ]+)""", cell)):
+        # The two ways of making a spreadsheet keep a number as it was typed.
+        cell = kept[1] or kept[2]
     if cell.isascii():
         return cell.strip()
     if re.fullmatch("[０-９．，－／\u3000]+", cell):
@@ -60,10 +86,14 @@ def tidy(cell: str) -> str:
 def words(text: str) -> frozenset[str]:
     """The words of a heading, in lower case and without accents."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    if not text.isascii():
+        for term, english in vocabulary.CHINESE.items():
+            text = text.replace(term, f" {english} ")
     bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return frozenset(re.findall(r"[^\W\d_]+", bare.casefold()))
 
 
+@lru_cache(maxsize=2**16)
 def is_missing(cell: str) -> bool:
     """Whether a cell is empty, or holds a usual way of writing that it is."""
     return bool(_MISSING.fullmatch(cell))
@@ -90,6 +120,8 @@ class Number:
 
     def value(self, decimal: str) -> float | None:
         """Its value with this decimal mark; None if it cannot be read that way."""
+        if self.digits.replace(decimal, "", 1).isdecimal():
+            return float(f"{self.sign}{self.digits.replace(decimal, '.')}{self.power}")
         group = "[ '’,]" if decimal == "." else "[ '’.]"
         whole, _, fraction = self.digits.partition(decimal)
         grouped = re.fullmatch(rf"\d*|[1-9]\d{{0,2}}(?:{group}\d\d\d?)*{group}\d{{3}}", whole)
@@ -101,7 +133,7 @@ class Number:
 @lru_cache(maxsize=2**16)
 def parse_number(cell: str) -> Number | None:
     """The number in a cell, or None if it holds anything else."""
-    match = _NUMBER.fullmatch(cell)
+    match = _NUMBER.fullmatch(cell) if len(cell) < 400 else None
     if not match:
         return None
     part = match.groupdict(default="")
@@ -142,30 +174,61 @@ class When:
     century_assumed: bool = False
 
 
+def short_year(year: int, months: tuple[int, int] = (0, 0)) -> When:
+    """A year of two digits, placed within the last hundred years."""
+    now = datetime.date.today().year
+    return When(now - (now - year) % 100, months, century_assumed=True)
+
+
 def _dated(year: str, day_first: int, month_first: int) -> When | None:
     if min(day_first, month_first) > 12 or max(day_first, month_first) > 31:
         return None
     if len(year) == 4:
         return When(int(year), (day_first, month_first))
-    now = datetime.date.today().year
-    return When(now - (now - int(year)) % 100, (day_first, month_first), century_assumed=True)
+    return short_year(int(year), (day_first, month_first))
+
+
+def is_span(cell: str) -> bool:
+    """Whether a cell names a run of years, such as 1981-2010, and not one water year."""
+    match = _SPAN.fullmatch(cell)
+    if not match:
+        return False
+    first, last = int(match[1]), int(match[2])
+    return last > first + 1 if last > 99 else last > 12 and last != (first + 1) % 100
+
+
+def month_of(cell: str) -> int:
+    """The month that a cell gives by number or by name; 0 if it gives none."""
+    if re.fullmatch(r"0?\d|1[0-2]", cell):
+        return int(cell)
+    return _MONTHS.get(min(words(cell)), 0) if len(words(cell)) == 1 else 0
 
 
 @lru_cache(maxsize=2**16)
 def parse_when(cell: str) -> When | None:
     """The year or date in a cell. A water year such as 1987/88 is named for its start."""
-    text = _CLOCK.sub("", cell).rstrip("*")
+    if len(cell) > 60 or (cell.replace(".", "", 1).isdecimal() and cell[0] > "2"):
+        return None
+    text = _FOOTNOTE.sub("", _CLOCK.sub("", cell))
+    text = re.sub(r"(\d+)年(\d+)月(\d+)日", r"\1-\2-\3", text)
+    if is_span(text):
+        return None
     if match := _YEAR.fullmatch(text):
         return When(int(re.sub(r"\D", "", match[1])))
     if match := _SPLIT_YEAR.fullmatch(text):
-        return When(int(match[1]), vague=match[2] == "00" and int(match[1]) % 100 != 99)
+        year, second = int(match[1]), int(match[2])
+        month = second if second <= 12 and not str(year + 1).endswith(match[2]) else 0
+        return When(year, (month, month), vague=match[2] == "00" and year % 100 != 99)
+    match = re.fullmatch(r"(\d\d)/(\d\d)", text)
+    if match and int(match[2]) == (int(match[1]) + 1) % 100:
+        return _dated(match[1], 0, 0)
     if (match := _YEAR_FIRST.fullmatch(text)) and (match[2] or len(text) == 8):
         month, day = int(match[3]), int(match[4])
         valid = month <= 12 and day <= 31
         return When(int(match[1]), (month, month), 0 in (month, day)) if valid else None
     if (match := _YEAR_LAST.fullmatch(text)) and (match[1] or "." not in text):
         return _dated(match[3], int(match[2]), int(match[1] or match[2]))
-    named = [_MONTHS.index(word[:3]) + 1 for word in words(text) if word[:3] in _MONTHS]
+    named = [_MONTHS[word] for word in words(text) if word in _MONTHS]
     figures = re.findall(r"\d+", text)
     if len(named) == 1 and 1 <= len(figures) <= 2 and len(words(text)) <= 3:
         year = max(reversed(figures), key=len)
@@ -184,6 +247,8 @@ def from_serial(cell: str) -> When | None:
 @lru_cache(maxsize=2**16)
 def is_value(cell: str) -> bool:
     """Whether a cell holds a number or a date, rather than a label."""
+    if cell.replace(".", "", 1).isdecimal() and len(cell) < 400:
+        return True
     if not any(c.isdigit() for c in cell):
         return is_infinite(cell)
     number = parse_number(cell)

@@ -1,23 +1,25 @@
-"""Turning the rows of a table into flows, and accounting for every row that gives none."""
+"""Turning the cells of a column into flows."""
 
 import math
 import re
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from floodkit._display import listed
 from floodkit.errors import FloodkitError
 from floodkit.records import cells, vocabulary
 from floodkit.records.cells import When
-from floodkit.records.columns import Columns, station_key
+from floodkit.records.columns import Columns
 from floodkit.records.table import Table
 from floodkit.records.text import Row
 from floodkit.records.units import find_units
 
+_SURE_POINT = re.compile(r"\d+\.(?:\d\d?|\d{4,})")
+YES = ("1", "true", "yes", "y", "x")
 _MISSING_CODE = re.compile(r"-(?:1|9+(?:\.9+)?)")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Entry:
     """One row of data. The flow is NaN where it is missing."""
 
@@ -26,118 +28,30 @@ class Entry:
     flow: float
     #: The flow as it was written.
     written: str
+    #: Its quality flags, and whether one of them rejects it.
+    code: str = ""
+    rejected: bool = False
+    #: Whether it is missing because it was a run of nines.
+    nines: bool = False
 
 
 class Notes:
     """Things done to rows, gathered into one caution for each kind."""
 
     def __init__(self) -> None:
-        self._rows: dict[str, list[str]] = defaultdict(list)
+        self._rows: dict[str, dict[Row, None]] = defaultdict(dict)
 
     def add(self, what: str, row: Row) -> None:
         """Note that `what` was done to a row."""
-        self._rows[what].append(f"row {row.number} ({row.text if any(row.cells) else 'empty'})")
+        self._rows[what][row] = None
 
     def cautions(self) -> list[str]:
         """One sentence for each kind of note."""
-        return [f"{what}: {listed(rows, 20)}." for what, rows in self._rows.items()]
 
+        def named(row: Row) -> str:
+            return f"row {row.number} ({row.text if any(row.cells) else 'empty'})"
 
-def by_station(table: Table, column: int) -> dict[str, Table]:
-    """The table of each station, by the name that it is first given."""
-    names: dict[str, str] = {}
-    bodies: dict[str, list[Row]] = defaultdict(list)
-    data = {row.number for row in table.data}
-    name = next(iter(table.cells(column)), "")
-    for row in table.body:
-        # A name written once stands for the rows below it.
-        if row[column] and row.number in data and not _is_summary(row, cells.When(0)):
-            name = names.setdefault(station_key(row[column]), row[column])
-        bodies[name].append(row)
-    return {
-        name: replace(table, body=body, data=own)
-        for name, body in bodies.items()
-        if (own := [row for row in body if row.number in data])
-    }
-
-
-def _is_summary(row: Row, when: When | None) -> bool:
-    labels = row.cells if when is None else [next(cell for cell in row.cells if cell)]
-    return any(
-        found & vocabulary.SUMMARY and len(found) <= 4 and (when is None or len(found) == 1)
-        for found in map(cells.words, labels)
-    )
-
-
-def _when(table: Table, column: int, row: Row) -> When | None:
-    cell, name = row[column], cells.words(table.name(column))
-    when = cells.parse_when(cell)
-    if name & vocabulary.YEAR:
-        return when or (When(int(cell)) if re.fullmatch(r"\d{1,4}", cell) else None)
-    if name & vocabulary.DATE and (when is None or when.year > 2200):
-        return cells.from_serial(cell)
-    return when
-
-
-def _check_width(table: Table, row: Row, usual: int, width: int) -> None:
-    values = sum(cells.is_value(cell) or cells.is_missing(cell) for cell in row.cells)
-    if any(map(cells.is_value, row.cells[width:])) or (table.separator == " " and values > usual):
-        raise FloodkitError(
-            f"Row {row.number} ({row.text}) has more cells than the table has columns. If a "
-            "number contains the separator, put it in quotes or save with semicolons."
-        )
-    if table.separator == " " and 1 < len(row.cells) < width and values < usual:
-        raise FloodkitError(
-            f"Row {row.number} ({row.text}) lacks a cell, and blanks alone do not show which. "
-            "Write NA in the gap."
-        )
-
-
-def data_rows(table: Table, columns: Columns, notes: Notes) -> list[tuple[Row, When | None]]:
-    """The rows that should each hold a year's flow."""
-    for row in table.titles:
-        if cells.is_value(row[columns.flow]) and cells.is_value(row[columns.when or 0]):
-            notes.add("Left out as standing above the table", row)
-
-    for row in table.header[1:]:
-        if columns.when is None and row[columns.flow] and not find_units(row[columns.flow]):
-            notes.add("Taken as part of the heading", row)
-
-    width, last = table.width, table.data[-1].number
-    sizes = [
-        sum(cells.is_value(c) or cells.is_missing(c) for c in r.cells) for r in table.data[:99]
-    ]
-    usual = max(set(sizes), key=sizes.count)
-    kept: list[tuple[Row, When | None]] = []
-    for row in table.body:
-        when = None if columns.when is None else _when(table, columns.when, row)
-        flow, label = row[columns.flow], "" if columns.when is None else row[columns.when]
-        # With no years to go by, one word straight under the flows is a bad flow and not a note.
-        one_word = bool(kept and kept[-1][0].number == row.number - 1 and flow and " " not in flow)
-        if not any(row.cells):
-            if width == 1 and (row.number < last or row.cells):
-                kept.append((row, None))
-        elif any(row.cells == heading.cells for heading in table.header):
-            notes.add("Passed over as a repeat of the header", row)
-        elif row.comment:
-            if cells.is_value(flow):
-                notes.add("Left out as a comment", row)
-        elif _is_summary(row, when) and (row.number >= last or any(map(cells.is_value, row.cells))):
-            notes.add("Left out as a summary, not a flood", row)
-        elif when is not None or (columns.when is None and (row.number <= last or one_word)):
-            _check_width(table, row, usual, width)
-            kept.append((row, when))
-        elif not cells.is_value(flow):
-            if row.number < last or re.match(r"-?\d", flow or label):
-                notes.add("Left out as a note", row)
-        elif row.number > last and not re.search(r"\d", label):
-            notes.add("Left out as standing below the table, with no year", row)
-        else:
-            raise FloodkitError(
-                f"Row {row.number} ({row.text}) has a flow, but {label!r} is not a year or a "
-                "date. Correct it or remove the row."
-            )
-    return kept
+        return [f"{what}: {listed(map(named, rows), 20)}." for what, rows in self._rows.items()]
 
 
 def _marks_elsewhere(table: Table) -> set[str]:
@@ -152,14 +66,16 @@ def _marks_elsewhere(table: Table) -> set[str]:
     return marks
 
 
-def decimal_mark(table: Table, column: int, notes: Notes) -> str:
-    """The decimal mark of a column of flows, or an error if nothing in the table settles it."""
-    texts = [row[column] for row in table.data]
+def decimal_mark(table: Table, columns: list[int], notes: Notes) -> str:
+    """The decimal mark of the flows, or an error if nothing in the table settles it."""
+    texts = [row[column] for row in table.data for column in columns]
     # A workbook's own numbers show the size of the flows, but not how its text was typed.
     texts = [text.partition(".")[0] if isinstance(text, cells.Exact) else text for text in texts]
+    if not any("," in text for text in texts) and any(map(_SURE_POINT.fullmatch, texts)):
+        return "."
     numbers = [n for text in texts if (n := cells.parse_number(text))]
     certain = cells.certain_marks(numbers)
-    doubtful = [n for n in numbers if n.value(".") != n.value(",")]
+    doubtful = [n for n in numbers if not n.digits.isdecimal() and n.value(".") != n.value(",")]
     if not doubtful:
         return "."
     certain = certain or _marks_elsewhere(table)
@@ -177,7 +93,7 @@ def decimal_mark(table: Table, column: int, notes: Notes) -> str:
     if mark is None and written == {"," if table.separator == ";" else "."}:
         mark = written.pop()
         if mark == "," or table.separator == "\t":
-            example = next(row for row in table.data if mark in row[column])
+            example = next(row for row in table.data if any(mark in row[i] for i in columns))
             notes.add(
                 f"Took {mark!r} as the decimal mark, not as marking thousands, as in", example
             )
@@ -191,15 +107,15 @@ def decimal_mark(table: Table, column: int, notes: Notes) -> str:
     return mark
 
 
-def _flow(row: Row, written: str, decimal: str, notes: Notes) -> float:
+def _flow(row: Row, written: str, decimal: str, notes: Notes, series: bool) -> float:
     if cells.is_missing(written):
         return math.nan
     number = cells.parse_number(written)
     where = f"Row {row.number} has {written[:40]!r} for its flow"
     if cells.is_infinite(written):
         raise FloodkitError(f"{where}, which is infinite. Correct it.")
-    if written.startswith("="):
-        raise FloodkitError(f"{where}, {cells.UNSAVED}")
+    if isinstance(written, cells.Unsaved):
+        raise FloodkitError(f"{where}, {written.REMEDY}")
     if number is None or (number.tail and not find_units(number.tail)):
         raise FloodkitError(
             f"{where}, which is text and not a number. Correct it, or empty the cell to leave "
@@ -215,7 +131,9 @@ def _flow(row: Row, written: str, decimal: str, notes: Notes) -> float:
         raise FloodkitError(f"{where}, which is no number if {decimal!r} is the decimal mark.")
     if math.isinf(flow):
         raise FloodkitError(f"{where}, which is infinite. Correct it.")
-    if _MISSING_CODE.fullmatch(f"{flow:.10g}"):
+    if series:
+        return flow
+    if flow < 0 and _MISSING_CODE.fullmatch(f"{flow:.10g}"):
         return math.nan
     if flow < 0:
         raise FloodkitError(
@@ -226,15 +144,40 @@ def _flow(row: Row, written: str, decimal: str, notes: Notes) -> float:
     return flow
 
 
+def _code(columns: Columns, row: Row, rejecting: set[int]) -> tuple[str, bool]:
+    """A row's flags, with any that is written in the flow's cell, and whether it is rejected."""
+    flags = [row[i] for i in columns.flags if i not in rejecting and row[i]]
+    number = cells.parse_number(row[columns.flow])
+    if number and number.flagged:
+        flags.append(row[columns.flow].replace(number.digits, "").strip())
+    rejected = any(row[i].casefold() in (*YES, "rejected") for i in rejecting)
+    return ",".join(flags), rejected or "rejected" in map(str.casefold, flags)
+
+
 def read_entries(
-    column: int, rows: list[tuple[Row, When | None]], decimal: str, notes: Notes
+    table: Table,
+    columns: Columns,
+    rows: list[tuple[Row, When | None]],
+    decimal: str,
+    notes: Notes,
+    *,
+    series: bool,
 ) -> list[Entry]:
-    """The flow in each row, with codes for a missing value made NaN."""
-    flows = [_flow(row, row[column], decimal, notes) for row, _ in rows]
+    """The flow in each row, with codes for a missing value made NaN unless it is a series."""
+    flows = [_flow(row, row[columns.flow], decimal, notes, series) for row, _ in rows]
     # A run of nines is a code only where no real flow of the record comes near it.
-    nines = [bool(re.fullmatch(r"999+(?:\.9+)?", f"{flow:.10g}")) for flow in flows]
-    real = max((q for q, code in zip(flows, nines, strict=True) if not code and q >= 0), default=0)
+    nines = {q for q in flows if q >= 999 and re.fullmatch(r"999+(?:\.9+)?", f"{q:.10g}")}
+    real = max((q for q in flows if q >= 0 and q not in nines), default=0)
+    nines = set() if series else {q for q in nines if q > 3 * real}
+    rejecting = {i for i in columns.flags if "rejected" in cells.words(table.name(i))}
     return [
-        Entry(row, when, math.nan if code and flow > 3 * real else flow, row[column])
-        for (row, when), flow, code in zip(rows, flows, nines, strict=True)
+        Entry(
+            row,
+            when,
+            math.nan if flow in nines else flow,
+            row[columns.flow],
+            *_code(columns, row, rejecting),
+            nines=flow in nines,
+        )
+        for (row, when), flow in zip(rows, flows, strict=True)
     ]

@@ -10,9 +10,10 @@ DATABASE_BYTES = 20_000_000_000
 UNPACKED_BYTES = 500_000_000
 #: Rows of a daily or sub-daily series. 150 years of 15-minute readings are 5.3 million.
 SERIES_ROWS = 20_000_000
-#: Rows and cells of any other table. 10,000 stations of 150 years are 1.5 million rows.
+#: Rows, cells and bytes of any other table. 10,000 stations of 150 years are 1.5 million rows.
 TABLE_ROWS = 2_000_000
 TABLE_CELLS = 20_000_000
+TABLE_BYTES = 200_000_000
 #: Stations in a file, and files in a folder.
 STATIONS = 50_000
 

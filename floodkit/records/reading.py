@@ -10,7 +10,7 @@ from pathlib import Path, PurePath
 from floodkit._display import listed
 from floodkit._progress import progress
 from floodkit.errors import FloodkitError
-from floodkit.records import kinds, limits, tabular
+from floodkit.records import agencies, kinds, limits, tabular
 from floodkit.records.columns import station_key
 from floodkit.records.record import Record
 from floodkit.records.source import Options, Readable, Source, as_source
@@ -155,6 +155,8 @@ def _add_file(records: Records, source: Source, options: Options) -> None:
                 raise FloodkitError("It is not an ordinary file.")
             makers = _stations(source, options, many=True)
             _add(records, source, makers, makers)
+    except agencies.NoAnnualMaxima as error:
+        records.skipped[source.name] = str(error)
     except FloodkitError as error:
         records.failed[source.name] = str(error)
 
@@ -191,9 +193,12 @@ def _naming(source: Source) -> Iterator[None]:
 
 def _stations(source: Source, options: Options, *, many: bool) -> tabular.Makers:
     kinds.refuse_other_kinds(source)
+    makers: tabular.Makers | None
     if kinds.is_zip(source):
         makers = tabular.workbook_stations(source, options, many=many)
     else:
+        makers = agencies.stations(source, options)
+    if makers is None:
         makers = tabular.text_stations(source, options)
     limits.within(len(makers), limits.STATIONS, "stations")
     return makers

@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from floodkit.errors import FloodkitError
 from floodkit.records import limits
-from floodkit.records.text import decode
+from floodkit.records.encodings import decode_with_guess, wide_encoding
 
 #: What can be read: a path, the content itself, or an open file.
 Readable = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[Any]
@@ -85,7 +85,7 @@ class Source:
     @cached_property
     def opening(self) -> str:
         """The first lines as text, decoded loosely: enough to recognise a format by."""
-        wide = {b"\xff\xfe": "utf-16", b"\xfe\xff": "utf-16"}.get(self.head[:2], "utf-8")
+        wide = wide_encoding(self.head) or "utf-8"
         return self.head.decode(wide, errors="replace").lstrip("\ufeff")
 
     @cached_property
@@ -94,9 +94,14 @@ class Source:
         return self.content if isinstance(self.content, bytes) else self.content.read_bytes()
 
     @cached_property
+    def decoded(self) -> tuple[str, str | None]:
+        """All the text, and the name of its encoding if that had to be guessed."""
+        return decode_with_guess(self.data)
+
+    @property
     def text(self) -> str:
         """All the text, in whichever encoding it was saved."""
-        return decode(self.data)
+        return self.decoded[0]
 
     @cached_property
     def fingerprint(self) -> Fingerprint:

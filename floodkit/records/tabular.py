@@ -1,26 +1,23 @@
 """Records from any table that a person might have made, in text or in a workbook."""
 
-import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
 
-import numpy as np
-
 from floodkit._display import listed
-from floodkit._inputs import as_floats
 from floodkit.errors import FloodkitError
-from floodkit.records import kinds, limits, vocabulary, years
-from floodkit.records.cells import UNSAVED, words
-from floodkit.records.columns import Columns, find_columns, holds_years, station_key
-from floodkit.records.entries import Entry, Notes, by_station, data_rows, decimal_mark, read_entries
-from floodkit.records.record import HistoricalFloods, Record
+from floodkit.records import kinds, limits, vocabulary
+from floodkit.records.assembly import Part, build_record
+from floodkit.records.cells import Unsaved, month_of, words
+from floodkit.records.columns import Columns, find_columns, holds_years, passed_over, station_key
+from floodkit.records.entries import Notes, decimal_mark
+from floodkit.records.record import Record
+from floodkit.records.rows import by_station, check_widths
 from floodkit.records.source import Options, Source
 from floodkit.records.table import Table, find_table
 from floodkit.records.text import split_rows
-from floodkit.records.units import find_units, standard
 from floodkit.records.workbook import Sheet, read_sheets
 
 #: What makes the record of each station. A lone unnamed record has the name "".
@@ -34,8 +31,39 @@ def text_stations(source: Source, options: Options) -> Makers:
         raise FloodkitError("It is text, and has no sheets. Leave sheet= (--sheet) out.")
     lines = max(source.data.count(b"\n"), source.data.count(b"\r") // 2)
     limits.within(lines, limits.TABLE_ROWS, "rows that are not a dated series")
-    table = find_table(*split_rows(source.text))
-    return _stations(table, options, PurePath(source.name).stem, f"Read from {source.name}.", [])
+    separators = max(map(source.data.count, (b",", b";", b"\t", b"|")))
+    limits.within(separators, limits.TABLE_CELLS, "cells")
+    limits.within(source.size, limits.TABLE_BYTES, "bytes that are not a dated series")
+    text, guess = source.decoded
+    table = find_table(*split_rows(text))
+    if table.data[-1].number == text.count("\n") + 1:
+        table = replace(table, unended=table.data[-1].number)
+        _refuse_a_cut_row(table)
+    makers = _stations(table, options, PurePath(source.name).stem, f"Read from {source.name}.", [])
+    return {
+        name: make if name.isascii() or not guess else partial(_with_guess, make, guess)
+        for name, make in makers.items()
+    }
+
+
+def _with_guess(make: Callable[[], Record], encoding: str) -> Record:
+    record = make()
+    caution = (
+        f"The file does not state its encoding, and {encoding} is a guess. If the name "
+        f"{record.name!r} is misspelt, save the file as UTF-8. The flows are not affected."
+    )
+    return replace(record, cautions=(*record.cautions, caution))
+
+
+def _refuse_a_cut_row(table: Table) -> None:
+    """Refuse text that stops part of the way through a row of a table that is otherwise full."""
+    *others, last = table.data
+    full = len(others) >= 3 and all(row[table.width - 1] for row in others)
+    if full and len(last.cells) < table.width and table.separator != " ":
+        raise FloodkitError(
+            f"It stops part of the way through row {last.number} ({last.text}), as a cut-off "
+            "download does. Download it again, or complete or remove that row."
+        )
 
 
 def _promise(table: Table | None) -> int:
@@ -51,18 +79,18 @@ def _promise(table: Table | None) -> int:
 
 def _table(sheet: Sheet) -> Table | None:
     try:
-        return find_table(sheet.rows, ",")
+        return find_table(sheet.rows, None)
     except FloodkitError:
         return None
 
 
 def _refuse_formulas(sheet: Sheet) -> None:
     """Refuse a column of formulas with no values, lest another column be taken in its place."""
-    found = [(i, row) for row in sheet.rows for i, c in enumerate(row.cells) if c[:1] == "="]
+    found = [(i, r) for r in sheet.rows for i, c in enumerate(r.cells) if isinstance(c, Unsaved)]
     for column, count in Counter(i for i, _ in found).items():
         if count >= 3 and 2 * count > sum(bool(row[column]) for row in sheet.rows):
             row = next(row for i, row in found if i == column)
-            raise FloodkitError(f"Row {row.number} has {row[column][:40]!r}, {UNSAVED}")
+            raise FloodkitError(f"Row {row.number} has {row[column][:40]!r}, {Unsaved.REMEDY}")
 
 
 def _raise(error: FloodkitError) -> Record:
@@ -100,7 +128,7 @@ def workbook_stations(source: Source, options: Options, *, many: bool) -> Makers
     def stations(sheet: Sheet) -> Makers:
         if options.column is None:
             _refuse_formulas(sheet)
-        table = tables[sheet.name] or find_table(sheet.rows, ",")
+        table = tables[sheet.name] or find_table(sheet.rows, None)
         several = len(chosen) > 1 or called or options.sheet is not None
         name = sheet.name if several else PurePath(source.name).stem
         origin = f"Read from {source.name}, sheet {sheet.name!r}."
@@ -128,106 +156,47 @@ def _stations(
     table: Table, options: Options, default: str, origin: str, cautions: list[str]
 ) -> Makers:
     layouts = find_columns(table, options.column, options.station, options.wide)
-    makers: Makers = {}
+    several = len(layouts) > 1
+    grid = len(layouts) == 12 and all(month_of(table.name(c.flow)) for c in layouts)
+    groups: dict[str, list[Columns]] = defaultdict(list)
     for columns in layouts:
+        groups["" if grid else table.name(columns.flow)].append(columns)
+    if several:
+        check_widths(table)
+        if (spare := passed_over(table, layouts)) and not grid:
+            cautions = [*cautions, f"Columns that are not taken as flows: {listed(spare)}."]
+    if options.decimal is None:
         notes = Notes()
-        mark = options.decimal or decimal_mark(table, columns.flow, notes)
-        parts = {table.name(columns.flow) if len(layouts) > 1 else "": table}
-        if columns.station is not None:
-            parts = by_station(table, columns.station)
-        of_file = [*cautions, *notes.cautions()]
-        for name, part in parts.items():
-            if name in makers:
-                raise FloodkitError(f"Two columns are called {name!r}. Give each its own name.")
-            title = name or options.station or default
-            makers[name] = partial(_record, part, columns, options, mark, title, origin, of_file)
+        mark = decimal_mark(table, [columns.flow for columns in layouts], notes)
+        options, cautions = replace(options, decimal=mark), [*cautions, *notes.cautions()]
+
+    def make(part: Table, group: list[Columns], name: str) -> Record:
+        parts = [_narrowed(part, columns) if several else (part, columns) for columns in group]
+        return build_record(parts, options, name or options.station or default, origin, cautions)
+
+    makers: Makers = {}
+    for heading, group in groups.items():
+        if not grid and len({columns.when for columns in group}) < len(group):
+            raise FloodkitError(f"Two columns are called {heading!r}. Give each its own name.")
+        parts = {heading if len(groups) > 1 else "": table}
+        if group[0].station is not None:
+            parts = by_station(table, group[0])
+        makers |= {name: partial(make, part, group, name) for name, part in parts.items()}
     return makers
 
 
-def _record(
-    table: Table,
-    columns: Columns,
-    options: Options,
-    decimal: str,
-    name: str,
-    origin: str,
-    of_file: list[str],
-) -> Record:
-    historical, units = options.historical, options.units
-    notes, cautions = Notes(), list(of_file)
-    every = read_entries(columns.flow, data_rows(table, columns, notes), decimal, notes)
-    named = None if historical is None else as_floats(np.ravel([*historical]), "historical")
+def _narrowed(table: Table, columns: Columns) -> Part:
+    """One station's columns of a wide table, so that its cost does not depend on the others."""
+    wanted = (columns.when, columns.month, columns.flow, columns.units, *columns.flags)
+    # With no years, the first column may still label a summary.
+    kept = sorted({i for i in wanted if i is not None} | ({0} if columns.when is None else set()))
 
-    def is_marked(entry: Entry) -> bool:
-        if named is not None:
-            return entry.when is not None and entry.when.year in named
-        return years.marked_historical(table, entry)
+    def moved(column: int | None) -> int | None:
+        return None if column is None else kept.index(column)
 
-    entries = []
-    for entry in every:
-        if math.isnan(entry.flow) and not is_marked(entry):
-            notes.add("Left out as missing", entry.row)
-        else:
-            entries.append(entry)
-    if columns.when is not None:
-        entries = years.one_a_year(entries, notes, cautions)
-
-    if named is not None:
-        past = years.named_floods(entries, [int(year) for year in named])
-    else:
-        past = [entry for entry in entries if is_marked(entry)]
-        for entry in past:
-            notes.add("Marked as historical, and kept apart from the gauged years", entry.row)
-        if not past and columns.when is not None:
-            past = years.cut_off_floods(entries, notes)
-    apart = {entry.row.number for entry in past}
-    gauged = [entry for entry in entries if entry.row.number not in apart]
-    if not gauged:
-        raise FloodkitError("Its column of flows is empty: no row gives a gauged flow.")
-    for entry in gauged:
-        if entry.flow == 0:
-            notes.add("Kept as a flow of zero", entry.row)
-    cautions += _flag_cautions(table, columns, gauged)
-
-    def flows_and_years(group: list[Entry]) -> tuple[list[float], list[int] | None]:
-        dated = columns.when is not None
-        return [e.flow for e in group], [years.year_of(e) for e in group] if dated else None
-
-    return Record(
-        *flows_and_years(gauged),
-        units=_units(table, columns, gauged, units),
-        name=name,
-        origin=origin,
-        historical=HistoricalFloods(*flows_and_years(past)) if past else None,
-        cautions=(*notes.cautions(), *cautions),
+    flags = tuple(map(kept.index, columns.flags))
+    flow, when, month = kept.index(columns.flow), moved(columns.when), moved(columns.month)
+    label = columns.flow if columns.when is None else columns.when
+    return table.narrowed(kept, label), Columns(
+        flow, when, None, moved(columns.units), flags, month
     )
-
-
-def _flag_cautions(table: Table, columns: Columns, gauged: list[Entry]) -> list[str]:
-    found = []
-    for column in columns.flags:
-        flags = [entry.row[column] for entry in gauged if entry.row[column]]
-        if flags:
-            found.append(
-                f"The column {table.name(column)!r} flags {len(flags)} of the flows, with "
-                f"{listed(map(repr, sorted(set(flags))), 6)}. All are used as they stand."
-            )
-    return found
-
-
-def _units(table: Table, columns: Columns, entries: list[Entry], given: str | None) -> str | None:
-    texts = [table.heading(columns.flow), *(entry.written for entry in entries)]
-    stated = set(map(find_units, texts)) - {None}
-    if columns.units is not None:
-        stated |= {standard(entry.row[columns.units]) for entry in entries} - {""}
-    if len(stated) > 1:
-        raise FloodkitError(f"It mixes units: {listed(sorted(map(str, stated)))}. Make them alike.")
-    if not stated and given is None:
-        in_titles = {find_units(" ".join(row.cells)) for row in table.titles} - {None}
-        return in_titles.pop() if len(in_titles) == 1 else None
-    if given is not None and stated - {standard(given)}:
-        raise FloodkitError(
-            f"It gives its flows in {stated.pop()}, not in {given}. Leave the units out; "
-            "Record.to_units converts a record once it is read."
-        )
-    return given or stated.pop()

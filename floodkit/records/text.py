@@ -1,17 +1,18 @@
-"""From the bytes of a text file to rows of cells, whatever its encoding and separator."""
+"""From text to rows of cells, whatever its separator."""
 
-import codecs
 import csv
 import io
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 from floodkit.errors import FloodkitError
-from floodkit.records.cells import is_value, parse_number, tidy
+from floodkit.records.cells import is_value, parse_number, parse_when, tidy
 
 #: Tried in this order, and the first of equal merit wins. A space stands for any run of blanks.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _LINES_TO_JUDGE = 400
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A)")
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 #: One cell of a line that has only blanks between its cells. Dates and usual headings stay whole.
 _WORD = re.compile(
@@ -22,7 +23,7 @@ _WORD = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Row:
     """The cells of one row, and its line number in the file."""
 
@@ -40,32 +41,21 @@ class Row:
         return repr(", ".join(cell for cell in self.cells if cell)[:60])
 
 
-def decode(raw: bytes) -> str:
-    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
-    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise FloodkitError("It is a workbook or an archive, not text. Save the sheet as CSV.")
-    head = raw[:2000]
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif head.count(0) > len(head) / 4:
-        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    else:
-        encodings = ["utf-8", "cp1252", "latin-1"]
-    for encoding in encodings:
-        try:
-            text = raw.decode(encoding).replace("\ufeff", "").rstrip("\x1a\x00")
-        except UnicodeDecodeError:
-            continue
-        if not re.search(r"[\x00-\x08\x0e-\x1f]", text):
-            return re.sub(r"\r*\n|\r", "\n", text)
-    raise FloodkitError("It is not a text file. Give a CSV or plain text table.")
+def _comments(lines: list[str], separator: str | None) -> set[int]:
+    """The lines that begin with #, less those of a station whose name does."""
+    found = {i for i, line in enumerate(lines) if "#" in line and _COMMENT.match(line)}
+    if separator in (None, " "):
+        return found
+    named = {i: lines[i].split(separator)[:3] for i in found if re.match(r"#\w", lines[i])}
+    named = {i: c for i, c in named.items() if len(c) == 3 and parse_when(tidy(c[1]))}
+    counts = Counter(cells[0] for cells in named.values())
+    plain = {line.partition(separator)[0] for line in lines} if named else set()
+    return found - {i for i, c in named.items() if counts[c[0]] >= 3 and c[0][1:] not in plain}
 
 
 def _split(text: str, separator: str | None, first_line: int = 1) -> list[Row]:
     lines = text.split("\n")
-    comments = {i for i, line in enumerate(lines) if re.match(r"\s*#(?![A-Z/0]+[!?]|N/A)", line)}
+    comments = _comments(lines, separator)
     for i in comments:
         lines[i] = lines[i].lstrip().lstrip("#").replace('"', "")
     if separator is None or separator == " ":
@@ -117,7 +107,7 @@ def _merit(lines: list[str], separator: str) -> float:
     for line in lines:
         cells = [cell for row in _split(line, separator) for cell in row.cells]
         values = sum(map(is_value, cells))
-        garbled = any(re.match(r"-?\d", cell) and not is_value(cell) for cell in cells)
+        garbled = any(re.match(r"-?\d(?!\d?:\d\d)", cell) and not is_value(cell) for cell in cells)
         if len(cells) > 1 and values:
             # Blanks and commas also occur inside cells and notes, so they count for less.
             merit += (0.4 if garbled else 1) * {" ": 0.6, ",": 0.9}.get(separator, 1)
@@ -129,11 +119,17 @@ def split_rows(text: str) -> tuple[list[Row], str | None]:
     text = re.sub(r"(?m)^```\w*$", "", text)
     if declared := re.match(r'"?sep=([^\n"])"?[^\w\n]*\n', text, re.I):
         return _split(text[declared.end() :], declared[1], first_line=2), declared[1]
-    lines = [line for line in text.split("\n") if line.strip() and line.lstrip()[0] != "#"]
-    lines = [line[:5000] for line in lines[:_LINES_TO_JUDGE]]
+    lines = [line for line in text.split("\n") if line.strip()]
+    lines = [line for line in lines if line.lstrip()[0] != "#"] or [s.lstrip("# ") for s in lines]
+    lines = [line[:2000] for line in lines[:_LINES_TO_JUDGE]]
     separator = None
     if not _is_one_column(lines):
-        merits = {candidate: _merit(lines, candidate) for candidate in _SEPARATORS}
+        merits = {
+            candidate: _merit(
+                [line for line in lines if candidate in line or candidate == " "], candidate
+            )
+            for candidate in _SEPARATORS
+        }
         best = max(merits, key=lambda candidate: merits[candidate])
         alone = sum(is_value(tidy(line)) for line in lines)
         separator = best if merits[best] > 0.3 * alone else None

@@ -5,24 +5,62 @@ def _set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-YEAR = _set("year years yr wy wateryear annee an jahr ano anno rok jaar blwyddyn")
-DATE = _set("date dates dt datetime timestamp datum fecha data dyddiad")
-FLOW = _set(
-    "flow flows discharge streamflow q qmax qpeak peakflow amax peak peaks flood floods max "
-    "maximum maxima hq debit abfluss durchfluss caudal portata vazao debiet llif"
+YEAR = _set("year years yr wy wateryear annee an jahr ano anno rok jaar blwyddyn год")
+MONTH = _set("month mon mo mm mois monat mes mese miesiac maand mis")
+DAY = _set("day dd doy jour tag dia giorno dzien dag diwrnod")
+DATE = _set("date dates dt datetime timestamp datum fecha data dyddiad дата")
+#: Words that name the quantity, and words that only say that something is at its largest.
+DISCHARGE = _set(
+    "flow flows discharge streamflow q qmax qpeak peakflow hq debit abfluss durchfluss caudal "
+    "portata vazao debiet afvoer llif przepływ przeplyw prutok расход"
 )
-STATION = _set("station stn site gauge gage river catchment")
+PEAK = _set("amax peak peaks flood floods max maximum maxima maximal maximo qmax qpeak peakflow hq")
+FLOW = DISCHARGE | PEAK
+#: Words that a heading of flows may have besides. Any others could be the name of a station.
+FILLERS = _set("annual yearly instantaneous inst daily monthly observed value va of the in am")
+STATION = _set("station stn site gauge gage river catchment stacja estacion gorsaf afon")
+#: A column with one of these names holds the stations, if the years repeat and it parts them.
+LABELS = _set("id name no number code ref location nom nombre nazwa enw")
 UNITS = _set("unit units")
 FLAGS = _set("code codes cd flag flags quality qualifier symbol sym status rejected")
-#: A column with one of these in its name holds something other than flow.
-NOT_FLOW = FLAGS | _set(
-    "stage level height ht depth elevation rain rainfall precipitation temperature area volume "
-    "rank index id no number time tm hour month day period probability lat latitude lon "
-    "longitude wasserstand pegel hauteur niveau nivel"
+STAGE = _set(
+    "stage level height ht depth elevation wl h hmax wasserstand pegel hauteur niveau nivel stan "
+    "lefel уровень"
 )
+RAIN = _set("rain rainfall precipitation")
+#: A column with one of these in its name holds something other than flow.
+NOT_FLOW = (FLAGS | STAGE | RAIN) | _set(
+    "temperature area volume rank index id no number time tm hour month day period probability "
+    "lat latitude lon longitude comment comments note notes remark remarks"
+)
+#: A column with one of these in its name holds flows, but not the floods as they came.
+DERIVED = _set("mean average avg median min minimum lowest log ln sorted ranked ordered fitted")
 SUMMARY = _set(
     "mean average avg median total totals sum count n max maximum min minimum sd std stdev "
-    "standard variance skew skewness cv qmed qbar subtotal mittel mittelwert summe moyenne media"
+    "standard variance skew skewness cv qmed qbar subtotal mittel mittelwert summe moyenne media "
+    "srednia suma razem cymedr cyfartaledd cyfanswm promedio gemiddelde среднее"
 )
 #: A sheet with one of these in a heading holds results, not a record.
 RESULTS = _set("return aep ari quantile")
+
+#: Chinese has no spaces between words, so these are put into English wherever they occur.
+CHINESE = {
+    "流量": "flow", "洪峰": "peak", "最大": "max", "最高": "max", "最小": "min", "水位": "stage",
+    "日期": "date", "时间": "date", "年": "year", "月": "month", "站": "station", "序号": "index",
+    "平均": "mean", "均值": "mean", "合计": "total", "总计": "total",
+}  # fmt: skip
+#: In English, French, German, Spanish, Italian, Portuguese, Dutch, Polish and Welsh.
+MONTH_NAMES = (
+    "january janvier januar enero gennaio janeiro januari stycznia styczen ionawr",
+    "february fevrier februar febrero febbraio fevereiro februari lutego luty chwefror",
+    "march mars marz maerz mrz marzo marco maart mrt marca marzec mawrth",
+    "april avril abril aprile kwietnia kwiecien ebrill",
+    "may mai mayo maggio maio mei maja",
+    "june juin juni junio giugno junho czerwca czerwiec mehefin",
+    "july juillet juli julio luglio julho lipca lipiec gorffennaf",
+    "august aout agosto augustus sierpnia sierpien awst",
+    "september septembre septiembre settembre setembro wrzesnia wrzesien medi",
+    "october octobre oktober octubre ottobre outubro pazdziernika hydref",
+    "november novembre noviembre novembro listopada tachwedd",
+    "december decembre dezember diciembre dicembre dezembro grudnia grudzien rhagfyr",
+)

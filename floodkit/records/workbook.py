@@ -14,7 +14,7 @@ from typing import Any
 from floodkit._display import listed
 from floodkit.errors import FloodkitError
 from floodkit.records import kinds, limits
-from floodkit.records.cells import Exact, tidy
+from floodkit.records.cells import Exact, Unsaved, tidy
 from floodkit.records.source import Source
 from floodkit.records.text import Row
 
@@ -26,7 +26,7 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 
 @dataclass(frozen=True)
 class Sheet:
-    """One sheet. A formula that has no saved value stands in its cell as text, from the =."""
+    """One sheet of a workbook."""
 
     name: str
     hidden: bool
@@ -90,6 +90,8 @@ def _has_formulas(archive: zipfile.ZipFile) -> bool:
 def _text(value: object) -> str:
     if value is None:
         return ""
+    if isinstance(value, Unsaved):
+        return value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Exact.of(value)
     if isinstance(value, datetime.datetime):
@@ -111,7 +113,7 @@ def _values(sheet: Any, formulas: Any, placeholders: bool) -> Iterator[list[obje
         for i, cell in enumerate(typed):
             unsaved = row[i] is None and saved[i].data_type != "str"
             if cell.data_type == "f" and (unsaved or (placeholders and row[i] == 0)):
-                row[i] = getattr(cell.value, "text", cell.value)
+                row[i] = Unsaved(getattr(cell.value, "text", cell.value))
         yield row
 
 

@@ -8,13 +8,18 @@ from dataclasses import replace
 
 from floodkit._display import listed
 from floodkit.errors import FloodkitError
-from floodkit.records.cells import When, words
-from floodkit.records.entries import Entry, Notes
+from floodkit.records.cells import When, short_year, words
+from floodkit.records.entries import YES, Entry, Notes
+from floodkit.records.source import Options
 from floodkit.records.table import Table
+from floodkit.records.vocabulary import STATION
 
 _WATER_YEAR_START = 10
 #: Years without a flow that cut an early flood off from the gauged record.
 _LONG_GAP = 10
+#: Years from its neighbour at which a year is more likely a slip than a flood.
+_STRAY = 200
+_HISTORIC = re.compile(r"historic(?:al)?\b(?! (?:high|max|low|min|record))", re.I)
 _USGS_CODE_COLUMNS = ({"code"}, {"codes"}, {"peak", "cd"}, {"peak", "code"}, {"peak", "codes"})
 
 
@@ -24,62 +29,109 @@ def year_of(entry: Entry) -> int:
     return entry.when.year
 
 
-def _water_years(entries: list[Entry]) -> list[Entry] | None:
-    """The entries by water year, if the dates allow that and it leaves one flood in each."""
+def _from_month(entries: list[Entry], start: int, day_first: bool | None) -> list[list[Entry]]:
+    """The entries in years from a month: once for each order of day and month that suits them."""
     dates = [entry.when for entry in entries if entry.when]
     readings = {
-        tuple(date.year - (0 < date.months[order] < _WATER_YEAR_START) for date in dates)
-        for order in (0, 1)
+        tuple(date.year - (0 < date.months[order] < start) for date in dates)
+        for order in {None: (0, 1), True: (0,), False: (1,)}[day_first]
         if all(date.months[order] <= 12 for date in dates)
     }
-    readings = {years for years in readings if len(set(years)) == len(years)}
-    if len(readings) != 1:
-        return None
     return [
-        replace(entry, when=replace(date, year=year))
-        for entry, date, year in zip(entries, dates, readings.pop(), strict=True)
+        [
+            replace(entry, when=replace(date, year=year))
+            for entry, date, year in zip(entries, dates, years, strict=True)
+        ]
+        for years in sorted(readings)
     ]
 
 
-def one_a_year(entries: list[Entry], notes: Notes, cautions: list[str]) -> list[Entry]:
-    """The entries in order of year, or an error that names the rows of a repeated year."""
-    distinct: dict[tuple[When | None, str], Entry] = {}
-    for entry in entries:
-        if distinct.setdefault((entry.when, repr(entry.flow)), entry) is not entry:
-            notes.add("Counted once, as an exact repeat", entry.row)
-    entries = list(distinct.values())
-    if any(entry.when and entry.when.century_assumed for entry in entries):
-        cautions.append("Years written with two digits are taken to be within the last 100 years.")
+def _repeats(entries: list[Entry]) -> FloodkitError | None:
     rows = defaultdict(list)
     for entry in entries:
         rows[year_of(entry)].append(entry.row.number)
     repeated = [year for year in rows if len(rows[year]) > 1]
-    if repeated:
-        by_water_year = _water_years(entries)
-        if by_water_year is None:
-            raise FloodkitError(
-                f"The year {repeated[0]} is repeated, in rows {listed(rows[repeated[0]], 4)}"
-                + (f", and so are {len(repeated) - 1} more" if len(repeated) > 1 else "")
-                + ". Annual maxima have one flow a year. Keep the largest of each year, or add "
-                "a column of water years if the dates fall in different ones."
-            )
-        entries = by_water_year
-        cautions.append(
-            "Some calendar years have two floods, so the dates are taken in water years, each "
-            "named for the October in which it starts."
+    if not repeated:
+        return None
+    remedy = (
+        "Keep the largest of each year, or give year_start= (--year-start) if the dates fall in "
+        "different water years."
+    )
+    if 2 * len(repeated) > len(rows):
+        remedy = (
+            "If these are peaks over a threshold, keep the largest of each year, and allow for "
+            "years that have none. If they are several rivers, add a column headed 'station'."
         )
-    return sorted(entries, key=year_of)
+    return FloodkitError(
+        f"The year {repeated[0]} is repeated, in rows {listed(rows[repeated[0]], 4)}"
+        + (f", and so are {len(repeated) - 1} more" if len(repeated) > 1 else "")
+        + f". Annual maxima have one flow a year. {remedy}"
+    )
+
+
+def _with_centuries(entries: list[Entry]) -> list[Entry]:
+    """Years such as 98, 99 and 00 in full. A count of years from 1 is left as it is."""
+    short = [year_of(entry) for entry in entries]
+    if not 50 <= max(short) <= 99 or short[0] <= 1:
+        return entries
+    return [replace(e, when=short_year(year)) for e, year in zip(entries, short, strict=True)]
+
+
+def one_a_year(
+    entries: list[Entry], options: Options, notes: Notes, cautions: list[str]
+) -> tuple[list[Entry], int | None]:
+    """The entries in order of year, and the month in which years start if that is known."""
+    distinct: dict[tuple[When | None, str], Entry] = {}
+    for entry in _with_centuries(entries):
+        if distinct.setdefault((entry.when, repr(entry.flow)), entry) is not entry:
+            notes.add("Counted once, as an exact repeat", entry.row)
+    entries, start = list(distinct.values()), options.year_start
+    if any(entry.when and entry.when.century_assumed for entry in entries):
+        cautions.append("Years written with two digits are taken to be within the last 100 years.")
+    error = _repeats(entries)
+    if start not in (None, 1) or (error and start is None):
+        readings = _from_month(entries, start or _WATER_YEAR_START, options.day_first)
+        sound = [reading for reading in readings if not _repeats(reading)]
+        if len(sound) > 1 or not (readings or error):
+            raise FloodkitError(
+                f"The dates, as in row {entries[0].row.number} ({entries[0].row.text}), do not "
+                "agree on whether the day or the month is first, or do not show it. Make them "
+                "alike, or say which with day_first= (--day-first or --month-first)."
+            )
+        if sound and start is None:
+            cautions.append(
+                "Some calendar years have two floods, so the dates are taken in water years, "
+                "each named for the October in which it starts."
+            )
+        if sound:
+            entries, start, error = sound[0], start or _WATER_YEAR_START, None
+        elif start and readings:
+            error = _repeats(readings[0])
+    if error:
+        raise error
+    return sorted(entries, key=year_of), start
+
+
+def refuse_strays(gauged: list[Entry]) -> None:
+    """Refuse a first or last year that is centuries from the rest. Entries are in year order."""
+    for end, near in ((0, 1), (-1, -2)) if len(gauged) > 3 else ():
+        if abs(year_of(gauged[end]) - year_of(gauged[near])) > _STRAY:
+            row = gauged[end].row
+            raise FloodkitError(
+                f"Row {row.number} ({row.text}) is in {year_of(gauged[end])}, far from every other "
+                "year. Correct it, or name it in historical= if it is an old flood."
+            )
 
 
 def marked_historical(table: Table, entry: Entry) -> bool:
     """Whether a row calls itself historical, in a word or by USGS code 7."""
     for i, cell in enumerate(entry.row.cells):
         name = words(table.name(i))
-        if re.match(r"historic(?:al)?\b(?! (?:high|max|low|min|record))", cell, re.I):
+        if _HISTORIC.match(cell) and not name & STATION:
             return True
         if name in _USGS_CODE_COLUMNS and "7" in re.split(r"[\s,;]+|\.0", cell):
             return True
-        if name & {"historic", "historical"} and cell.casefold() in ("1", "true", "yes", "y", "x"):
+        if name & {"historic", "historical"} and cell.casefold() in YES:
             return True
     return False
 

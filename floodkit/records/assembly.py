@@ -1,0 +1,233 @@
+"""Putting one station's record together from its part of a table."""
+
+import math
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from floodkit._display import listed
+from floodkit._inputs import as_floats
+from floodkit.errors import FloodkitError
+from floodkit.records import frequent, vocabulary, years
+from floodkit.records.cells import is_value, month_of, words
+from floodkit.records.columns import Columns
+from floodkit.records.entries import Entry, Notes, read_entries
+from floodkit.records.record import HistoricalFloods, Record
+from floodkit.records.rows import check_widths, data_rows, without_totals
+from floodkit.records.source import Options
+from floodkit.records.table import Table
+from floodkit.records.units import find_units, standard
+
+#: A column of flows with its table. A station has several where its rows are set side by side.
+Part = tuple[Table, Columns]
+#: No river has been gauged for so many years.
+_LONGEST_RECORD = 300
+
+
+def _entries(parts: list[Part], options: Options, notes: Notes) -> tuple[list[Entry], bool]:
+    """Every row that should hold a flow, and whether they are the readings of a series."""
+    entries: list[Entry] = []
+    for table, columns in parts:
+        check_widths(table)
+        rows = data_rows(table, columns, notes)
+        series = frequent.is_series([when for _, when in rows])
+        found = read_entries(table, columns, rows, options.decimal or ".", notes, series=series)
+        if len(parts) > 1 and (month := month_of(table.name(columns.flow))):
+            months = (month, month)
+            found = [replace(e, when=e.when and replace(e.when, months=months)) for e in found]
+        entries += found
+    return entries, series
+
+
+def build_record(
+    parts: list[Part], options: Options, name: str, origin: str, of_file: list[str]
+) -> Record:
+    """The record of one station, with a caution for every row that is not a plain flood."""
+    (table, columns), notes, cautions = parts[0], Notes(), list(of_file)
+    every, series = _entries(parts, options, notes)
+    if columns.when is None:
+        every = without_totals(every, notes)
+        cautions += _undated_cautions(table, columns, every)
+    about: dict[str, Any] = {"name": name, "origin": origin}
+    about["units"] = _units(table, columns, every, options.units, cautions)
+    heading = words(table.heading(columns.flow))
+    titles = words(" ".join(cell for row in table.titles for cell in row.cells[:20]))
+    said = heading if heading & vocabulary.FLOW else heading | titles
+    if said & (vocabulary.STAGE | vocabulary.RAIN) and not (
+        said & vocabulary.DISCHARGE or about["units"]
+    ):
+        cautions.append(
+            "The heading or title speaks of levels or rain. Check that these are flows."
+        )
+    if series:
+        about["cautions"] = (*notes.cautions(), *cautions)
+        return frequent.series_record(table, columns, every, options, about)
+
+    year_start = options.year_start
+    if frequent.is_monthly(every):
+        # In a grid of years and months, each row is a year whichever month it starts with.
+        start = 1 if len(parts) > 1 else year_start or 1
+        every = frequent.largest_of_months(every, said, start, cautions)
+        year_start = start if len(parts) == 1 else year_start
+    elif len(parts) > 1:
+        cautions.append(f"{len(parts)} sets of columns, side by side, are joined as one record.")
+    elif heading & vocabulary.DERIVED and not heading & vocabulary.PEAK:
+        cautions.append(
+            f"The column is headed {table.heading(columns.flow)!r}. Check that it holds each "
+            "year's largest flow."
+        )
+    gauged, past, rejected, year_start = _sorted_out(
+        table, every, replace(options, year_start=year_start), notes, cautions
+    )
+    cautions += _flag_cautions(table, columns, gauged) + _cut_off_caution(table, columns, gauged)
+    basis = "instantaneous flows" if "instantaneous" in heading | titles else ""
+    if "daily" in heading or ("daily" in titles and not basis):
+        basis = "daily means"
+        cautions.append(
+            "The heading or title says that these are daily flows. A day's mean is below its "
+            "peak, so design floods will be too low for the peak."
+        )
+    dated = columns.when is not None
+
+    def flows_and_years(group: list[Entry]) -> tuple[list[float], list[int] | None]:
+        return [e.flow for e in group], [years.year_of(e) for e in group] if dated else None
+
+    return Record(
+        *flows_and_years(gauged),
+        historical=HistoricalFloods(*flows_and_years(past)) if past else None,
+        cautions=(*notes.cautions(), *cautions),
+        basis=basis,
+        year_start=year_start,
+        codes={years.year_of(e): e.code for e in gauged + past if e.code and dated},
+        rejected={years.year_of(e): e.flow for e in rejected if dated},
+        **about,
+    )
+
+
+def _sorted_out(
+    table: Table, every: list[Entry], options: Options, notes: Notes, cautions: list[str]
+) -> tuple[list[Entry], list[Entry], list[Entry], int | None]:
+    """The gauged, historical and rejected entries, and the month in which their years start."""
+    named = options.historical
+    if named is not None:
+        floats = as_floats(named if np.isscalar(named) else [*named], "historical").ravel()
+        if not np.isfinite(floats).all():
+            raise FloodkitError(f"historical must be a list of years, not {named!r:.40}.")
+        named = [int(year) for year in floats]
+
+    def is_marked(entry: Entry) -> bool:
+        if named is not None:
+            return entry.when is not None and entry.when.year in named
+        return years.marked_historical(table, entry)
+
+    entries = []
+    for entry in every:
+        if math.isnan(entry.flow) and not is_marked(entry):
+            why = " a run of nines far above the other flows, and so" * entry.nines
+            notes.add(f"Left out as{why} missing", entry.row)
+        else:
+            entries.append(entry)
+    dated, year_start = any(entry.when for entry in entries), options.year_start
+    if dated:
+        entries, year_start = years.one_a_year(entries, options, notes, cautions)
+    rejected = [entry for entry in entries if entry.rejected and entry.flow >= 0]
+    for entry in rejected:
+        notes.add("Left out as marked rejected", entry.row)
+    entries = [entry for entry in entries if not entry.rejected]
+
+    if named is not None:
+        past = years.named_floods(entries, named)
+    else:
+        past = [entry for entry in entries if is_marked(entry)]
+        for entry in past:
+            notes.add("Marked as historical, and kept apart from the gauged years", entry.row)
+        if not past and dated:
+            past = years.cut_off_floods(entries, notes)
+    apart = set(map(id, past))
+    gauged = [entry for entry in entries if id(entry) not in apart and entry.flow >= 0]
+    if not gauged:
+        raise FloodkitError("Its column of flows is empty: no row gives a gauged flow.")
+    if dated and named is None:
+        years.refuse_strays(gauged)
+    for entry in gauged:
+        if entry.flow == 0:
+            notes.add("Kept as a flow of zero", entry.row)
+    return gauged, past, rejected, year_start
+
+
+def _undated_cautions(table: Table, columns: Columns, entries: list[Entry]) -> list[str]:
+    """With no years, nothing but their number shows that the rows are not annual maxima."""
+    times = vocabulary.YEAR | vocabulary.DATE | {"time", "day", "month"}
+    others = [i for i in range(table.width) if i != columns.flow and table.cells(i)]
+    unread = [
+        i
+        for i in others
+        if words(table.name(i)) & times or re.search(r"\d[-/:]\d+[-/:]\d", table.cells(i)[0])
+    ]
+    many = len(entries) > _LONGEST_RECORD
+    if unread:
+        problem = f"Dates such as {table.cells(unread[0])[0][:40]!r} could not be read"
+        if many:
+            raise FloodkitError(
+                f"{problem}, and {len(entries):,} rows are too many to be annual maxima. Write "
+                "the dates as 2001-02-13."
+            )
+        return [f"{problem}, so each row is taken as a different year's maximum."]
+    return [
+        f"All {len(entries):,} flows are taken as annual maxima, though no river has so many. If "
+        "they are daily flows the results are wrong: add a column of dates."
+    ] * many
+
+
+def _cut_off_caution(table: Table, columns: Columns, gauged: list[Entry]) -> list[str]:
+    """A download that stops within its last number leaves a plausible file, and a wrong flow."""
+    last = max(gauged, key=lambda entry: entry.row.number)
+    others = [entry for entry in gauged if entry is not last]
+    if last.row.number != table.unended or len(last.row.cells) != columns.flow + 1:
+        return []
+    places = {len(re.split("[.,]", entry.written + ".")[1]) for entry in others}
+    short = len(re.split("[.,]", last.written + ".")[1]) < min(places, default=0)
+    small = len(others) >= 5 and 0 < last.flow < min(entry.flow for entry in others) / 3
+    return [
+        f"The file stops at {last.written!r} in row {last.row.number}, with no line end, and that "
+        "is shorter than the other flows. Check that the file was not cut off."
+    ] * (small or (short and len(others) >= 10))
+
+
+def _flag_cautions(table: Table, columns: Columns, gauged: list[Entry]) -> list[str]:
+    found = []
+    for column in columns.flags:
+        flags = [entry.row[column] for entry in gauged if entry.row[column]]
+        if flags and "rejected" not in words(table.name(column)):
+            found.append(
+                f"The column {table.name(column)!r} flags {len(flags)} of the flows, with "
+                f"{listed(map(repr, sorted(set(flags))), 6)}. All are used as they stand."
+            )
+    return found
+
+
+def _units(
+    table: Table, columns: Columns, entries: list[Entry], given: str | None, cautions: list[str]
+) -> str | None:
+    texts = {table.heading(columns.flow), *(e.written for e in entries if e.written[-1:] > "9")}
+    stated = set(map(find_units, texts)) - {None}
+    if columns.units is not None:
+        stated |= set(map(standard, {entry.row[columns.units] for entry in entries})) - {""}
+    if len(stated) > 1:
+        raise FloodkitError(f"It mixes units: {listed(sorted(map(str, stated)))}. Make them alike.")
+    if not stated:
+        below = [row for row in table.body[-20:] if row.number > table.data[-1].number]
+        around = [*table.titles, *(row for row in below if not any(map(is_value, row.cells)))]
+        found = {find_units(" ".join(row.cells[:20])) for row in around} - {None}
+        told = found.pop() if len(found) == 1 else None
+        if told and given is not None and standard(given) != told:
+            cautions.append(f"The flows are taken in {given}, as asked, but a note says {told}.")
+        return told if given is None else given
+    if given is not None and stated - {standard(given)}:
+        raise FloodkitError(
+            f"It gives its flows in {stated.pop()}, not in {given}. Leave the units out; "
+            "Record.to_units converts a record once it is read."
+        )
+    return given or stated.pop()
