@@ -106,7 +106,7 @@ class Descriptors(Summary, Mapping[str, float]):
             empty = value == 0 and name.startswith(("AREA", "SAAR"))
             if known and name != "ALTBAR" and (value < 0 or empty):
                 raise FloodkitError(f"{name} cannot be {value:g}. Correct it, or leave it out.")
-        object.__setattr__(self, "numbers", _Fixed(numbers))
+        object.__setattr__(self, "numbers", _Fixed(dict(sorted(numbers.items()))))
         for name in ("centroid", "outlet"):
             if (point := getattr(self, name)) is not None:
                 object.__setattr__(self, name, GridPoint(*point))

@@ -116,8 +116,8 @@ def _code_cautions(form: Format, gauged: Mapping[int, Peak]) -> list[str]:
         for code in peak.codes:
             years[code].append(year)
     return [
-        f"Code {code} marks flows that {form.meanings.get(code, 'the agency has qualified')}. "
-        f"It applies to {len(marked)} of the {len(gauged)} fitted as they stand: {_runs(marked)}."
+        f"Code {code} marks flows that {form.meanings.get(code, 'the agency has qualified')}: "
+        f"{_runs(marked)}. They are fitted as they stand."
         for code, marked in sorted(years.items())
     ]
 

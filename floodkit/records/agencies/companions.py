@@ -1,37 +1,36 @@
 """Reading the files that come with annual maxima: peaks over a threshold, and descriptors."""
 
-import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
+from pathlib import PurePath
 
 from floodkit._display import listed
 from floodkit._progress import progress
 from floodkit.errors import FloodkitError
+from floodkit.records import kinds
 from floodkit.records.agencies import nrfa_pt, sections
 from floodkit.records.agencies.formats import Catchments, catchments
 from floodkit.records.descriptors import Descriptors
 from floodkit.records.peaks import Peaks
-from floodkit.records.source import Source
+from floodkit.records.source import Readable, Source, as_source
 
 
 @contextmanager
-def _reading(path: object) -> Iterator[Source]:
-    """The file as a source, with its name put in any error."""
-    if not isinstance(path, str | os.PathLike):
-        raise FloodkitError(f"Expected the path of a file, not {path!r:.40}.")
-    file = Path(path).expanduser()
+def _naming(source: Source) -> Iterator[None]:
+    """Put the file's name in any error."""
     try:
-        yield Source(file.name, file)
+        yield
     except FloodkitError as error:
-        raise FloodkitError(f"Cannot use {file.name}. {error}") from None
+        raise FloodkitError(f"Cannot use {source.name}. {error}") from None
     except OSError as error:
-        raise FloodkitError(f"Cannot read {file}: {error.strerror}. Check the path.") from None
+        raise FloodkitError(
+            f"Cannot read {source.path}: {error.strerror}. Check the path."
+        ) from None
 
 
-def read_peaks(path: str | os.PathLike[str]) -> Peaks:
+def read_peaks(path: Readable) -> Peaks:
     """Read the peaks over a threshold in an NRFA .pt file.
 
     Peaks in the periods that the archive rejects are kept apart, in `rejected`. Those periods and
@@ -39,10 +38,12 @@ def read_peaks(path: str | os.PathLike[str]) -> Peaks:
 
     Parameters
     ----------
-    path : str or path
+    path : str, path, bytes or open file
         The file, which is known by its content.
     """
-    with _reading(path) as source:
+    source = as_source(path)
+    with _naming(source):
+        kinds.refuse_other_kinds(source)
         parts = sections.read(source)
         if parts is None or "POT VALUES" not in parts.lines:
             raise FloodkitError(
@@ -62,19 +63,19 @@ def _catchments(source: Source) -> Catchments:
     return makers
 
 
-def read_descriptors(
-    path: str | os.PathLike[str], *, station: str | int | None = None
-) -> Descriptors:
+def read_descriptors(path: Readable, *, station: str | int | None = None) -> Descriptors:
     """Read one catchment's FEH descriptors from a .cd3 file, XML or NRFA station information.
 
     Parameters
     ----------
-    path : str or path
+    path : str, path, bytes or open file
         The file, which is known by its content.
     station : str or int
         The number of the station to take from a file of several.
     """
-    with _reading(path) as source:
+    source = as_source(path)
+    with _naming(source):
+        kinds.refuse_other_kinds(source)
         makers = _catchments(source)
         key = next(iter(makers)) if station is None else str(station).strip().lstrip("0")
         if key not in makers or (station is None and len(makers) > 1):
@@ -91,6 +92,14 @@ class ManyDescriptors(dict[str, Descriptors]):
         super().__init__()
         self.failed: dict[str, str] = {}
 
+    def _add_all(self, source: Source, makers: Catchments) -> None:
+        for key, make in makers.items():
+            try:
+                described = replace(make(), source=source.fingerprint)
+                self._add(key or PurePath(source.name).stem, described)
+            except FloodkitError as error:
+                self.failed[f"{key} in {source.name}" if key else source.name] = str(error)
+
     def _add(self, key: str, new: Descriptors) -> None:
         """Two files for a station may be of different releases, so they are never merged."""
         if key in self:
@@ -101,32 +110,27 @@ class ManyDescriptors(dict[str, Descriptors]):
         self[key] = new
 
 
-def read_many_descriptors(path: str | os.PathLike[str]) -> ManyDescriptors:
+def read_many_descriptors(path: Readable) -> ManyDescriptors:
     """Read the descriptors of every station in a file or a folder, into a dict by number.
 
     An ungauged site goes by the name of its file. Files of other kinds are passed over. Of two
     files for one station the fuller is used, with a caution. A file or a station that cannot be
     read is named with its cause in a warning and in the result's `failed`, and the others finish.
     """
-    with _reading(path) as given:
-        top = Path(path).expanduser()
-        folder = top.is_dir()
-        files = sorted(f for f in top.iterdir() if f.is_file()) if folder else [top]
-    found = ManyDescriptors()
-    for file in progress((f for f in files if f == top or f.name[0] not in ".~"), "Reading"):
-        try:
-            with _reading(file) as source:
-                makers = (catchments(source) or {}) if folder else _catchments(source)
-        except FloodkitError as error:
-            if not folder:
-                raise
-            found.failed[file.name] = str(error)
-            continue
-        for key, make in makers.items():
-            try:
-                found._add(key or file.stem, replace(make(), source=source.fingerprint))
-            except FloodkitError as error:
-                found.failed[f"{key} in {file.name}" if key else file.name] = str(error)
+    given, found = as_source(path), ManyDescriptors()
+    with _naming(given):
+        if given.path is None or not given.path.is_dir():
+            kinds.refuse_other_kinds(given)
+            found._add_all(given, _catchments(given))
+        else:
+            files = sorted(f for f in given.path.iterdir() if f.is_file() and f.name[0] not in ".~")
+            for file in progress(files, "Reading files"):
+                source = Source(file.name, file)
+                try:
+                    with _naming(source):
+                        found._add_all(source, catchments(source) or {})
+                except FloodkitError as error:
+                    found.failed[file.name] = str(error)
     causes = " ".join(f"{name}: {cause}" for name, cause in list(found.failed.items())[:10])
     if not found:
         causes = causes or "Give a folder that holds .cd3, XML or NRFA JSON files."

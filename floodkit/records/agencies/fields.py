@@ -45,11 +45,17 @@ def split(line: str, separator: str) -> list[str]:
     return [tidy(cell) for cell in cells]
 
 
+def _whole_if_possible(text: str) -> float:
+    """Some programs write the year 1954 and the station 2001 as 1954.0 and 2001.0."""
+    value = float(text)
+    return int(value) if value.is_integer() and abs(value) < 1e15 else value
+
+
 def load_json(source: Source) -> Any:
     """The content of a JSON file."""
     text = source.text
     try:
-        return json.loads(text)
+        return json.loads(text, parse_float=_whole_if_possible)
     except (ValueError, RecursionError) as error:
         raise cut_off(f"its JSON cannot be read ({error})") from None
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
+from floodkit.records import kinds
 from floodkit.records.agencies import (
     hydat,
     nrfa_am,
@@ -24,6 +25,8 @@ Catchments = dict[str, Callable[[], Descriptors]]
 
 def catchments(source: Source) -> Catchments | None:
     """What makes the descriptors of each station; None if the file holds none."""
+    if kinds.is_zip(source):
+        return None
     if found := nrfa_xml.descriptors(source):
         return {found.station or "": lambda: found}
     if (parts := sections.read(source)) and "DESCRIPTORS" in parts.lines:
@@ -36,7 +39,7 @@ def stations(source: Source, options: Options) -> Makers | None:
 
     Raises `NoAnnualMaxima` for a file of descriptors or of peaks over a threshold.
     """
-    if source.head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if kinds.is_zip(source):
         return None  # A workbook may hold any of the words that the formats are known by.
     if isinstance(options.historical, Iterator):
         options = replace(options, historical=list(options.historical))

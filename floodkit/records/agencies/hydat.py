@@ -128,7 +128,7 @@ def stations(source: Source, options: Options) -> Makers | None:
     if not head.startswith(b"SQLite format 3\0"):
         return None
     _HYDAT.check(options)
-    size = len(source.data) if source.path is None else source.path.stat().st_size
+    size = source.size
     page = int.from_bytes(head[16:18])
     stated = max(int.from_bytes(head[28:32]) * (65536 if page == 1 else page), 512)
     if size < stated:

@@ -78,7 +78,11 @@ def _rejects(sections: Sections) -> set[int]:
 def _record(sections: Sections, form: Format, options: Options) -> Record:
     lines = sections.values("AM VALUES")
     calendar = Calendar([line.cells[0] for line in lines], options.day_first)
-    decimal = options.decimal or sections.decimal("AM VALUES")
+    decimal = sections.decimal("AM VALUES")
+    if options.decimal not in (None, decimal):
+        raise FloodkitError(
+            f"Its decimal mark is {decimal!r}, not {options.decimal!r}. Leave decimal= out."
+        )
     dates = [calendar.read(line.cells[0], line.where) for line in lines]
     peaks = [
         water_year_peak(when, read_flow(cells[1], where, decimal), where, form.year_start)

@@ -76,9 +76,9 @@ def _rejected_years(entry: dict[str, Any]) -> tuple[int, ...] | None:
     years = entry[key]
     if not isinstance(years, list):
         years = member(member(entry, key, dict), "excluded-years", list)
-    if not all(isinstance(year, int) for year in years):
+    if not all(re.fullmatch(r"\d{4}", str(year)) for year in years):
         raise cut_off(f"its rejected years are {years!r:.40}")
-    return tuple(years)
+    return tuple(map(int, years))
 
 
 def _descriptors(entry: dict[str, Any]) -> Descriptors:

@@ -47,7 +47,7 @@ def codes(cell: str, where: str) -> tuple[str, ...]:
     """The codes in a cell, with or without commas between them."""
     # A spreadsheet may have taken 6 for the number 6.0, or 2,5 for 2.5.
     bare = re.sub(r"[.,]0+$|[\s,;.]", "", cell)
-    if not re.fullmatch(r"(?:[Bb][DMdm]|[1-9A-Za-z])*+", bare):
+    if not re.fullmatch(r"(?:[Bb][DMdm]|[1-9A-FORa-for])*+", bare):
         raise FloodkitError(f"{where} has {cell[:40]!r} where USGS codes should be. Correct it.")
     found = re.findall(r"B[dmM]|b[dm]|.", bare)
     return tuple(dict.fromkeys(code.capitalize() for code in found))

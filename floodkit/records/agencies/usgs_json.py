@@ -1,5 +1,6 @@
 """The GeoJSON of annual peaks from the USGS Water Data service."""
 
+import re
 from collections import defaultdict
 from functools import partial
 from typing import Any
@@ -17,10 +18,15 @@ _DISCHARGE = "00060"
 _OF_STAGE = ("GHNOTASSCPKQ", "NOTMAXGH", "DIFFDATUM", "DATUMCHANGE")
 
 
-def _peak(row: dict[str, Any]) -> Peak:
+def _year(row: dict[str, Any]) -> int:
     year = str(row.get("water_year"))
-    if not (len(year) == 4 and year.isdecimal()):
+    if not re.fullmatch(r"[12]\d{3}", year):
         raise cut_off(f"a peak has the water year {year[:40]!r}")
+    return int(year)
+
+
+def _peak(row: dict[str, Any]) -> Peak:
+    year = _year(row)
     where, units = f"The peak of {year}", str(row.get("unit_of_measure"))
     if standard(units) != usgs.PEAKS.units:
         raise cut_off(f"the peak of {year} is in {units[:40]!r}, and USGS flows are in ft3/s")
@@ -28,7 +34,7 @@ def _peak(row: dict[str, Any]) -> Peak:
     words = words.split(",") if isinstance(words, str) else member(row, "qualifier", list)
     words = [str(word).strip().upper() for word in words]
     codes = [usgs.CODE_OF_WORD.get(word, word) for word in words if word not in ("", *_OF_STAGE)]
-    return Peak(int(year), read_flow(row.get("value"), where), tuple(sorted(set(codes))))
+    return Peak(year, read_flow(row.get("value"), where), tuple(sorted(set(codes))))
 
 
 def _record(name: str, rows: list[dict[str, Any]], options: Options) -> Record:
@@ -41,8 +47,8 @@ def _record(name: str, rows: list[dict[str, Any]], options: Options) -> Record:
     # A year with a stage alone is a row with no discharge, as the RDB file would have it.
     seen = {peak.year for peak in peaks}
     for row in rows:
-        year, words = row.get("water_year"), str(row.get("qualifier"))
-        if isinstance(year, int) and 1000 <= year < 3000 and year not in seen:
+        year, words = _year(row), str(row.get("qualifier"))
+        if year not in seen:
             peaks.append(Peak(year, None, ("7",) if "HISTORIC" in words else ()))
             seen.add(year)
     return record(usgs.PEAKS, name, peaks, options)

@@ -52,8 +52,10 @@ def stations(source: Source, options: Options) -> Makers | None:
         return None
     usgs.PEAKS.check(options)
     lines = source.text.split("\n")
-    if lines[-1].startswith("3") and len(lines[-1]) < 31:
-        raise cut_off("its last line stops before the end of the discharge")
+    # With no line end, the last card must reach its codes if the one before it does.
+    before = len(lines[-2]) if len(lines) > 1 and lines[-2].endswith(" ") else 0
+    if lines[-1].startswith("3") and len(lines[-1]) < max(31, min(before, 43)):
+        raise cut_off("its last line stops before the end of the discharge and its codes")
     cards: dict[str, list[tuple[int, str]]] = defaultdict(list)
     names = {}
     for number, card in enumerate(map(_unquoted, lines), 1):
@@ -61,7 +63,7 @@ def stations(source: Source, options: Options) -> Makers | None:
         if re.match(r"[ZHNYI234] ?\w*\d", card) and key.isalnum():
             cards[key].append((number, card))
             if card[0] == "N":
-                names[key] = " ".join(card[16:64].split())
+                names[key] = " ".join(card[16:].split())
         elif re.match(r"\s*\d", card) or re.match(r"[^*#].*\d{8} +\d{4}", card[:40]):
             raise FloodkitError(
                 f"Line {number}, {card[:43]!r}, is not a WATSTORE card, with its type in column 1 "
