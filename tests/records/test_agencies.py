@@ -432,7 +432,7 @@ def test_an_rdb_saved_by_a_spreadsheet():
         (rdb(("1960-02-03", 8, "historic")), "where USGS codes should be"),
         (rdb(*ROWS) + "\tMean\t\t\t5710\n", "Line 11"),
         (cards(*ROWS).replace("   4330", "    4330"), "Line 5"),
-        (cards(*ROWS).replace("   4330", "  4330"), "Line 5"),
+        (cards(("1960-02-03", 4330, "")).replace("   4330", "  4330"), "Line 3"),
         (cards(*ROWS).replace("\n301234567       1936", "\n 301234567       1936"), "Line 4"),
         (am("02 Jan 1990, 1,234.5, 2.1"), "Line 11"),
         (am("02 Jan 1990, 5", rejected="1991,1989"), "first and last"),
