@@ -4,5 +4,6 @@ from floodkit.explorers.answers import answer
 from floodkit.explorers.controls import Choice, Slider
 from floodkit.explorers.explorer import Explorer
 from floodkit.explorers.ready_made import fitting
+from floodkit.explorers.upload import report_maker
 
-__all__ = ["Choice", "Explorer", "Slider", "answer", "fitting"]
+__all__ = ["Choice", "Explorer", "Slider", "answer", "fitting", "report_maker"]

@@ -11,9 +11,10 @@ from floodkit._display import NO_MATHS
 from floodkit.explorers.controls import Control, Slider
 
 
-def _paragraph(text: str, lead: str = "") -> str:
+def paragraph(text: str, lead: str = "") -> str:
+    """Text that stays text, after a bold lead."""
     style = "line-height:1.45;margin:.3em 0"
-    return f'<p class="{NO_MATHS}" style="{style}"><b>{lead}</b> {escape(text)}</p>'
+    return f'<p class="{NO_MATHS}" style="{style}"><b>{escape(lead)}</b> {escape(text)}</p>'
 
 
 def box(
@@ -45,19 +46,19 @@ def box(
         except Exception as error:
             # The old picture must not stand as the answer to the new setting.
             image.layout.visibility = "hidden"
-            readout.value = _paragraph(str(error), "This setting cannot be drawn.")
+            readout.value = paragraph(str(error), "This setting cannot be drawn.")
             raise
         file = io.BytesIO()
         drawn.save(file, format="png", compress_level=1)
         image.value, image.layout.visibility = file.getvalue(), "visible"
-        readout.value = _paragraph(sentence)
+        readout.value = paragraph(sentence)
 
     for each in inputs:
         each.observe(redraw, names="index")
     redraw()
-    question = ipywidgets.HTML(_paragraph(predict, "Predict."))
+    question = ipywidgets.HTML(paragraph(predict, "Predict."))
     # The image widget has no alt text, and a tooltip breaks it, so screen readers get this.
     unseen = '<span style="position:absolute;width:1px;height:1px;overflow:hidden">'
-    caption = ipywidgets.HTML(f"{unseen}{escape(alt)}</span>{_paragraph(notice, 'Notice.')}")
+    caption = ipywidgets.HTML(f"{unseen}{escape(alt)}</span>{paragraph(notice, 'Notice.')}")
     column = [question, *inputs, image, readout, caption]
     return ipywidgets.VBox(column, layout={"max_width": "720px"})

@@ -1,0 +1,263 @@
+"""A form that takes uploaded files or pasted columns to a saved report."""
+
+import base64
+import io
+import itertools
+import re
+import tempfile
+from collections.abc import Iterator
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from floodkit._display import NO_MATHS, cautions_html, listed
+from floodkit.errors import FloodkitError
+from floodkit.explorers.explorer import in_book
+from floodkit.explorers.live import paragraph
+from floodkit.records import Record
+from floodkit.reports import saving
+from floodkit.reports.report import Report, report
+
+_FORMATS = {"Web page": "html", "PDF": "pdf", "Excel workbook": "xlsx", "Notebook": "ipynb"}
+_MARKS = [("Point: 1.5", "."), ("Comma: 1,5", ",")]
+_ORDERS = [("Yes: 01/02 is 1 February", True), ("No: 01/02 is 2 January", False)]
+_NUMBERS = ("return_period", "design_life", "climate_allowance", "year_start", "threshold", "since")
+_NOTE = (
+    "In JupyterLab, a form stands here: upload your files or paste your columns, read the answer, "
+    "and save the report. It needs Python behind it, so run floodkit lab and open this chapter."
+)
+_WELCOME = (
+    "Upload one file or several, or paste columns. Several stations make a region. Jupyter "
+    "takes about 10 MB at a time; for more, give the path to fk.report."
+)
+
+
+def _safe(name: str) -> str:
+    """A name that any system can hold, that stays in its folder, and that is not hidden."""
+    plain = re.sub(r"[^\w.-]+", "_", name).strip("._-")
+    return plain.encode()[-150:].decode(errors="ignore").lstrip("._-") or "data"
+
+
+def _claim(folder: Path, stem: str, suffix: str) -> Path:
+    """A new, empty file, numbered if the name is taken."""
+    for number in itertools.count(1):
+        path = folder / f"{stem}{f'-{number}' * (number > 1)}{suffix}"
+        try:
+            path.touch(exist_ok=False)
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise FloodkitError(f"Cannot write {path.name}: {error.strerror}.") from None
+        break
+    return path
+
+
+def _report_on_files(files: list[tuple[str, bytes]], options: dict[str, Any]) -> Report:
+    if len(files) == 1:
+        file = io.BytesIO(files[0][1])
+        file.name = files[0][0]
+        return report(file, **options)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch, "the uploads")
+        folder.mkdir()
+        for name, content in files:
+            safe = Path(_safe(name))
+            _claim(folder, safe.stem, safe.suffix).write_bytes(content)
+        return report(folder, **options)
+
+
+def _number(text: str, label: str) -> float:
+    try:
+        # A comma may be a decimal mark or a thousands separator, so float() is left to refuse it.
+        value = float(text)
+    except ValueError:
+        raise FloodkitError(
+            f"{label}: {text!r:.40} is not a plain number. Write it as 1500 or 2.5."
+        ) from None
+    return int(value) if value.is_integer() else value
+
+
+class _Form:
+    """The widgets, and the one report that they now stand for."""
+
+    def __init__(self, example: Record | None) -> None:
+        import ipywidgets as w
+
+        self.example, self.folder = example, Path.cwd()
+        self.made: Report | None = None
+        self.stem = ""
+
+        def field(kind: Any, label: str, **more: Any) -> Any:
+            look = {"style": {"description_width": "15em"}, "layout": {"width": "95%"}}
+            return kind(description=label, **look, **more)
+
+        def text(label: str, hint: str = "", value: str = "") -> Any:
+            return field(w.Text, label, placeholder=hint, value=value)
+
+        def button(kind: Any, label: str, **more: Any) -> Any:
+            return kind(description=label, layout={"width": "14em"}, **more)
+
+        unsaid = [("As the file shows", None)]
+        self.upload = button(w.FileUpload, "Upload files", multiple=True)
+        self.pasted = field(w.Textarea, "Or paste columns", rows=4)
+        usual = {
+            "return_period": text("Return period (years)", "100", "100"),
+            "design_life": text("Design life (years)", "50", "50"),
+            "climate_allowance": text("Climate allowance (%)", "none"),
+            "units": text("Units, if the file has none", "such as m3/s or cfs"),
+        }
+        reading = {
+            "column": text("Column", "its name, or its place from 1"),
+            "station": text("Station"),
+            "sheet": text("Sheet", "its name, or its place from 1"),
+            "decimal": field(w.Dropdown, "Decimal mark", options=[*unsaid, *_MARKS]),
+            "day_first": field(w.Dropdown, "Day first", options=[*unsaid, *_ORDERS]),
+            "year_start": text("Year start (month)", "such as 10 for October"),
+        }
+        history = {
+            "historical": text("Historical years", "such as 1897 1919"),
+            "threshold": text("Threshold", "every flood above this flow is known"),
+            "since": text("Since", "from this year"),
+        }
+        self.fields = usual | reading | history
+        self.make_button = button(w.Button, "Make the report", button_style="primary")
+        self.kind = field(w.Dropdown, "Format", options=_FORMATS)
+        self.save_button = button(w.Button, "Save the report", disabled=True)
+        self.result, self.saved = w.HTML(), w.HTML()
+        folded = w.Accordion(
+            [w.VBox(list(group.values())) for group in (reading, history)],
+            titles=("If the file is ambiguous", "Historical floods"),
+        )
+        column = [w.HTML(paragraph(_WELCOME)), self.upload, self.pasted, *usual.values(), folded]
+        column += [self.make_button, self.result, self.kind, self.save_button, self.saved]
+        self.box = w.VBox(column, layout={"max_width": "720px"})
+        self.box.add_class("floodkit-report-maker")
+
+        self.upload.observe(self._uploaded, names="value")
+        self.pasted.observe(self._typed, names="value")
+        for each in self.fields.values():
+            each.observe(self._changed, names="value")
+        self.make_button.on_click(self.make)
+        self.save_button.on_click(self.save)
+
+    def _show(self, html: str, made: Report | None = None) -> None:
+        """Every change of state comes through here, so no result outlives its input."""
+        self.made, self.result.value, self.saved.value = made, html, ""
+        self.save_button.disabled = made is None
+
+    def _changed(self, change: Any = None) -> None:
+        self._show(paragraph("Press Make the report when you are ready."))
+
+    def _uploaded(self, change: Any) -> None:
+        if self.upload.value:
+            self.pasted.value = ""
+            self.make()
+        else:
+            self._changed()
+
+    def _typed(self, change: Any) -> None:
+        if self.pasted.value:
+            self.upload.value = ()
+        self._changed()
+
+    def _options(self) -> Iterator[tuple[str, Any]]:
+        for name, field in self.fields.items():
+            value = field.value.strip() if isinstance(field.value, str) else field.value
+            if value is None or value == "":
+                continue
+            if name == "historical":
+                years = re.findall(r"[^\s,;]+", value)
+                value = [_number(year, field.description) for year in years]
+            elif name in _NUMBERS:
+                value = _number(value, field.description)
+            yield name, value
+
+    def _report(self) -> tuple[Report, str, str]:
+        """The report, what it is about, and the start of its file's name."""
+        options = dict(self._options())
+        if files := [(file["name"], bytes(file["content"])) for file in self.upload.value]:
+            names = [name for name, _ in files]
+            stem = Path(names[0]).stem if len(files) == 1 else "region"
+            return _report_on_files(files, options), listed(names, 6), stem
+        if self.pasted.value.strip():
+            # With a line end, one line of text cannot be taken for a path.
+            return report(self.pasted.value + "\n", **options), "the pasted columns", "pasted"
+        if self.example is not None:
+            name = self.example.name or "example"
+            return report(self.example, **options), f"the example ({name})", name
+        raise FloodkitError("There are no data yet. Upload a file, or paste columns.")
+
+    def make(self, button: Any = None) -> None:
+        """Show the answer and the cautions, or why there are none."""
+        self._show(paragraph("Working…"))
+        try:
+            made, about, self.stem = self._report()
+        except Exception as error:
+            self._show(paragraph(str(error), "No report."))
+            if not isinstance(error, FloodkitError):
+                raise
+        else:
+            said = paragraph(made.answer, f"From {about}:") + cautions_html(made.cautions)
+            self._show(f'<div style="line-height:1.45">{said}</div>', made)
+
+    def save(self, button: Any = None) -> None:
+        """Write the report under a new name, and offer it as a download."""
+        if self.made is None:
+            return
+        self.saved.value = paragraph("Saving…")
+        try:
+            content = self.made.render(self.kind.value)
+        except Exception as error:
+            self.saved.value = paragraph(str(error), "Not saved.")
+            if not isinstance(error, FloodkitError):
+                raise
+            return
+        stem, suffix = f"{_safe(self.stem)}-report", f".{self.kind.value}"
+        name = stem + suffix
+        try:
+            name = self._write(stem, suffix, content)
+            said = paragraph(f"It is beside this notebook, as {name}.", "Saved.")
+        except FloodkitError as error:
+            said = paragraph(str(error), "Not saved.")
+        address = f"data:application/octet-stream;base64,{base64.b64encode(content).decode()}"
+        self.saved.value = (
+            f'{said}<a class="{NO_MATHS}" style="text-decoration:underline" href="{address}" '
+            f'download="{escape(name)}">Download a copy</a>'
+        )
+
+    def _write(self, stem: str, suffix: str, content: bytes) -> str:
+        path = _claim(self.folder, stem, suffix)
+        try:
+            saving.write(path, content)
+        except BaseException:
+            path.unlink(missing_ok=True)
+            raise
+        return path.name
+
+
+class _Note:
+    """What stands for the form where no kernel runs."""
+
+    def __repr__(self) -> str:
+        return _NOTE
+
+    def _repr_html_(self) -> str:
+        return paragraph(_NOTE)
+
+
+def report_maker(example: Record | None = None) -> Any:
+    """A form for JupyterLab: upload files or paste columns, read the answer, and save the report.
+
+    Several stations or files make a region. The report is saved in the working folder, which is
+    the notebook's, and never over another file. In the built book a short note stands for the form.
+
+    Parameters
+    ----------
+    example : Record, optional
+        A river to report on until the reader gives data of their own.
+    """
+    if example is not None and not isinstance(example, Record):
+        raise FloodkitError(
+            f"The example must be a Record, such as fk.load('spey'), not {example!r:.40}."
+        )
+    return _Note() if in_book() else _Form(example).box

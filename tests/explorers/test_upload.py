@@ -1,0 +1,156 @@
+"""The upload form, worked through its labelled widgets as a user would work it."""
+
+import base64
+import datetime
+import html
+import re
+
+import ipywidgets
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import floodkit as fk
+from floodkit.explorers import upload
+
+SPEY = fk.load("spey")
+
+
+def table(record, header="year,flow (m3/s)"):
+    rows = zip(record.years, record.flows, strict=True)
+    return "\n".join([header, *(f"{year},{flow}" for year, flow in rows)])
+
+
+def within(widget):
+    yield widget
+    for child in getattr(widget, "children", ()):
+        yield from within(child)
+
+
+class User:
+    def __init__(self, example=None):
+        self.widgets = list(within(fk.explorers.report_maker(example)))
+
+    def __getitem__(self, label):
+        (found,) = (w for w in self.widgets if getattr(w, "description", "").startswith(label))
+        return found
+
+    def upload(self, *files):
+        when = datetime.datetime(2020, 1, 1, tzinfo=datetime.UTC)
+        about = {"type": "", "size": 0, "last_modified": when}
+        self["Upload"].value = [
+            {"name": name, "content": memoryview(text.encode()), **about} for name, text in files
+        ]
+
+    @property
+    def page(self):
+        return "".join(w.value for w in self.widgets if isinstance(w, ipywidgets.HTML))
+
+    @property
+    def download(self):
+        return base64.b64decode(re.search(r'base64,([^"]+)', self.page)[1])
+
+
+@pytest.fixture
+def user(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("FLOODKIT_STATIC", raising=False)
+    return User()
+
+
+def test_an_upload_gives_the_librarys_answer_and_saving_harms_no_file(user, tmp_path):
+    (tmp_path / "spey-report.ipynb").write_text("mine")
+    user["Return period"].value, user["Climate"].value = "50", "20"
+    user.upload(("spey.csv", table(SPEY) + "\nMean,145"))
+    assert fk.report(SPEY, return_period=50).answer in user.page
+    assert "Left out as a summary" in user.page
+    user["Format"].label = "Notebook"
+    user["Save"].click()
+    assert (tmp_path / "spey-report.ipynb").read_text() == "mine"
+    assert user.download == (tmp_path / "spey-report-2.ipynb").read_bytes()
+    assert b"climate_allowance" in user.download and len(list(tmp_path.iterdir())) == 2
+
+
+@pytest.mark.parametrize("event", ["bad file", "new option", "pasting"])
+def test_no_result_outlives_its_input(user, tmp_path, event):
+    user.upload(*((f"{key}.csv", table(fk.load(key))) for key in ("spey", "tay")))
+    assert "confidence interval" in user.page and not user["Save"].disabled
+    if event == "bad file":
+        user.upload(("letter.txt", "Dear Sir"))
+        assert "No report." in user.page and "letter.txt" in user.page
+    else:
+        user["Design life" if event == "new option" else "Or paste"].value = "75"
+    user["Save"].click()
+    assert "confidence interval" not in user.page and user["Save"].disabled
+    assert not list(tmp_path.iterdir())
+
+
+def test_files_make_a_region_and_none_is_lost_for_its_name(user):
+    names = {"spey": ".a.csv", "tay": "~a.csv", "kelvin": "../a.csv", "annan": "a.csv"}
+    user.upload(*((name, table(fk.load(key))) for key, name in names.items()), ("bad.csv", "?"))
+    assert fk.report({key: fk.load(key) for key in names}).answer in user.page
+    assert any("bad.csv" in caution for caution in user.page.split("Caution.")[1:])
+
+
+def test_an_option_settles_ambiguous_pasted_columns(user):
+    rows = (f"{year}\t{2 * q}\t{q}" for year, q in zip(SPEY.years, SPEY.flows, strict=True))
+    user["Or paste"].value = "\n".join(["year\tflow A\tflow B", *rows])
+    user["Column"].value, user["Units"].value = "3", "cumecs"
+    user["Make"].click()
+    assert fk.report(SPEY).answer in user.page
+
+
+def test_historical_floods_reach_the_fit(user):
+    sandy = fk.load("big_sandy")
+    user["Historical years"].value = "1897, 1919 1927"
+    user["Threshold"].value, user["Since"].value = "18000", "1890"
+    user.upload(("sandy.csv", table(sandy, "year,flow (cfs)\n1897,25000\n1919,21000\n1927,18500")))
+    assert fk.report(sandy).answer in user.page
+
+
+@pytest.mark.parametrize("typed", ["1,000", "ten", "nan", "inf", "1", "-5"])
+def test_a_bad_return_period_is_a_plain_message(user, typed):
+    user["Return period"].value = typed
+    user.upload(("spey.csv", table(SPEY)))
+    assert "No report." in user.page and user["Save"].disabled
+
+
+def test_a_pasted_path_is_text_and_not_a_file(user, tmp_path):
+    (tmp_path / "spey.csv").write_text(table(SPEY))
+    user["Or paste"].value = "spey.csv"
+    user["Make"].click()
+    assert "No report." in user.page
+
+
+@pytest.mark.parametrize("content", [table(SPEY), "<script>"])
+def test_a_name_stays_text(user, content):
+    name = '<script>$a_b$ "{{ x }}".csv'
+    user.upload((name, content))
+    assert html.escape(name) in user.page and "<script>" not in user.page
+
+
+def test_a_folder_that_cannot_be_written_still_gives_a_download(user, tmp_path, monkeypatch):
+    gone = tmp_path / "gone"
+    gone.mkdir()
+    monkeypatch.chdir(gone)
+    user = User(SPEY)
+    monkeypatch.chdir(tmp_path)
+    gone.rmdir()
+    user["Format"].label = "Notebook"
+    user["Make"].click()
+    user["Save"].click()
+    assert "Not saved." in user.page and b"Spey at Kinrara" in user.download
+
+
+@given(st.text(max_size=400))
+def test_any_name_becomes_one_short_visible_file_name(name):
+    safe = upload._safe(name)
+    assert 0 < len(safe.encode()) <= 150 and safe[0] not in ".~-"
+    assert not re.search(r'[\x00-\x1f/\\:*?"<>|]', safe)
+
+
+def test_the_book_has_a_note_in_place_of_the_form(monkeypatch):
+    monkeypatch.setenv("FLOODKIT_STATIC", "1")
+    assert "JupyterLab" in fk.explorers.report_maker()._repr_html_()
+    with pytest.raises(fk.FloodkitError, match="must be a Record"):
+        fk.explorers.report_maker("spey")
