@@ -88,7 +88,9 @@ def test_no_result_outlives_its_input(user, tmp_path, event):
 def test_files_make_a_region_and_none_is_lost_for_its_name(user):
     names = {"spey": ".a.csv", "tay": "~a.csv", "kelvin": "../a.csv", "annan": "a.csv"}
     user.upload(*((name, table(fk.load(key))) for key, name in names.items()), ("bad.csv", "?"))
-    assert fk.report({key: fk.load(key) for key in names}).answer in user.page
+    # The files become a, a-2, a-3 and a-4, and a folder is read in the order of its names.
+    read = {key: fk.load(key) for key in ("tay", "kelvin", "annan", "spey")}
+    assert fk.report(read).answer in user.page
     assert any("bad.csv" in caution for caution in user.page.split("Caution.")[1:])
 
 
