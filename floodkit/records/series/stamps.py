@@ -68,7 +68,7 @@ def read_date(cell: str, serial: bool = False) -> tuple[int, int, int]:
         hour, minute, second = (int(part or 0) for part in match.groups()[3:])
         if hour <= 24 and max(minute, second) < 60 and (one := _day(*match.groups()[:3])) != UNREAD:
             one += hour * HOUR + minute * 60 + second
-    elif serial and _SERIAL.fullmatch(text):
+    elif serial and re.fullmatch(r"\d{1,5}(?:[.,]\d+)?", text):
         one = round((float(text.replace(",", ".")) + _SPREADSHEET_EPOCH) * 1440) * 60
     elif len(text) < 40 and (match := _NAMED.fullmatch(text)) and (month := month_number(text)):
         a, b = match.groups()
@@ -102,10 +102,17 @@ def split_stamps(cells: Sequence[str]) -> tuple[list[str], list[str]]:
     )
 
 
+def is_serial(cell: str) -> bool:
+    """Whether a cell could be a spreadsheet's count of days, and could not be a year."""
+    return bool(_SERIAL.fullmatch(cell))
+
+
 def is_stamp(cell: str, serial: bool = False) -> bool:
     """Whether a cell holds a whole date, with or without a time."""
     (date,), (time,) = split_stamps([cell])
-    return max(read_date(date, serial)) != UNREAD and read_clock(time)[0] != UNREAD
+    return (
+        max(read_date(date, serial and is_serial(date))) != UNREAD and read_clock(time)[0] != UNREAD
+    )
 
 
 def read_dates(
@@ -137,6 +144,6 @@ def read_dates(
     example = cells[int(np.argmax((orders[best] != orders[best[0]]).any(axis=0)))]
     doubt = FloodkitError(
         f"The date {example.strip()!r} could have its day or its month first, and no other date "
-        "settles it. Say which with day_first= (--day-first or --month-first)."
+        "settles it. Say which with day_first=True or day_first=False."
     )
     return orders[max(best, key=lambda i: steps[i].sum())], cautions, doubt
