@@ -202,7 +202,9 @@ class Dated:
                     f"Row {row.number} ({row.text}) has more cells than the table has columns. If "
                     "a number contains the separator, put it in quotes or save with semicolons."
                 )
-            decimal = self.options.decimal
+            # The agencies write decimal points, unless a spreadsheet has saved the file again.
+            commas = any("," in text for text in self.grid.columns[column].texts)
+            decimal = self.options.decimal or ("." if form.units and not commas else None)
             values = values_of(self.table, self.grid, column, self.rows, decimal, form.absent)
             self._values[column] = values, self._other_rows(column)
         return self._values[column]

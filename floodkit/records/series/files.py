@@ -38,6 +38,8 @@ def _table_readings(dated: Dated, file: str, default: str, origin: str) -> Maker
 
 def text_readings(source: Source, options: Options) -> Makers | None:
     """What makes the readings of each station in a text file; None if it is not a series."""
+    if options.sheet is not None:
+        return None
     if source.opening.lstrip()[:1] in ("{", "<"):
         return nrfa.stations(source, options)
     try:

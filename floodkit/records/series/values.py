@@ -15,7 +15,9 @@ from floodkit.records.series.grid import Column, Grid
 from floodkit.records.table import Table
 from floodkit.records.text import Row
 
-_PLAIN = {mark: re.compile(rf" *-?\d{{1,15}}(?:[{mark}]\d*)? *", re.A) for mark in ".,"}
+_PLAIN = {
+    mark: re.compile(rf" *-?\d{{1,15}}(?:[{mark}]\d*)?(?:[eE][-+]?\d\d?)? *", re.A) for mark in ".,"
+}
 _SAMPLE = 300
 
 
