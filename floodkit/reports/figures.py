@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import matplotlib.figure
 import matplotlib.style
+import numpy as np
 from matplotlib.cbook import is_math_text
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
@@ -15,8 +16,10 @@ from floodkit.plots.style import SIZE, Layout, dress
 from floodkit.reports.document import Figure
 
 #: The salt fixes the ids in an SVG, which are otherwise random.
-_SETTINGS = {"svg.hashsalt": "floodkit", "font.size": 9.5}
+_SETTINGS = {"svg.hashsalt": "floodkit", "font.size": 9}
 _NO_METADATA = {"svg": dict.fromkeys(["Creator", "Date", "Format", "Type"]), "png": {}}
+#: More points than this go into an SVG as pixels, or a large region would take many megabytes.
+_MANY = 2000
 
 
 def _inches(label: Text, line: str) -> float:
@@ -46,6 +49,10 @@ def pictures(figure: Figure, form: str, widths: Sequence[float] = SIZE[:1]) -> l
         canvas = matplotlib.figure.Figure((SIZE[0], figure.height), layout=Layout())
         ax = dress(canvas.add_subplot())
         figure.draw(ax)
+        for line in ax.lines:
+            line.set_rasterized(np.size(line.get_xdata()) > _MANY)
+        for cloud in ax.collections:
+            cloud.set_rasterized(np.size(cloud.get_offsets()) > 2 * _MANY)
         fit_fonts(canvas)
         legend = ax.get_legend()
         titles = [x for x in ax.get_children() if isinstance(x, Text) and x not in ax.texts]
@@ -61,6 +68,6 @@ def pictures(figure: Figure, form: str, widths: Sequence[float] = SIZE[:1]) -> l
             for label, share in shares.items():
                 _fold(label, whole[label], share * width)
             file = io.BytesIO()
-            canvas.savefig(file, format=form, dpi=170, metadata=_NO_METADATA[form])
+            canvas.savefig(file, format=form, dpi=200, metadata=_NO_METADATA[form])
             saved.append(file.getvalue())
     return saved

@@ -24,8 +24,8 @@
 #show regex("[\\p{Han}\\p{Hiragana}\\p{Katakana}]+"): it => {
   text(lang: if it.text.contains(regex("\\P{Han}")) { "ja" } else { "zh" }, region: none, it)
 }
-#set par(leading: 0.6em, spacing: 0.95em)
-#set list(indent: 2pt, spacing: 0.75em)
+#set par(leading: 0.6em, spacing: 1.15em)
+#set list(indent: 2pt, spacing: 0.85em)
 #set page(
   paper: "a4",
   margin: (x: 20mm, top: 22mm, bottom: 24mm),
@@ -62,18 +62,23 @@
   above: 14pt, below: 14pt, breakable: measure(body, width: page-width).height > 75mm, body,
 )
 
+// Words stand a little apart from numbers to their left.
+#let gap(columns, x) = if x > 0 and columns.at(x - 1).right and not columns.at(x).right { small } else { 0pt }
+
 // Each column gets the least that it needs, and what is left goes first to those that would wrap.
 // A table that cannot fit even so is set smaller.
 #let fit(columns, room) = {
   let width(words) = measure(strong(words)).width + 1.3 * small
-  let least = columns.map(c => calc.max(
+  let least = columns.enumerate().map(((x, c)) => gap(columns, x) + calc.max(
     ..c.heading.split().map(word => width(one-line(word, 15))),
     if c.wraps { calc.min(width(c.longest), 10 * small) } else { width(c.longest) },
   ))
   if least.sum() >= room { return (least, room / least.sum()) }
   let widths = least
   for wanted in (c => c.longest, c => c.heading) {
-    let wants = columns.zip(widths).map(((c, has)) => calc.clamp((width(wanted(c)) - has).pt(), 0, 300))
+    let wants = columns.enumerate().map(((x, c)) => {
+      calc.clamp((gap(columns, x) + width(wanted(c)) - widths.at(x)).pt(), 0, 300)
+    })
     let share = calc.min(1, (room - widths.sum()).pt() / calc.max(wants.sum(), 1))
     widths = widths.zip(wants).map(((has, want)) => has + share * want * 1pt)
   }
@@ -90,7 +95,10 @@
     let marked = rows.map(row => row.marked)
     table(
       columns: widths.map(width => width * scale),
-      inset: (x: 0.6em, y: if b.across > 1 { 0.36em } else { 0.5em }),
+      inset: (x, y) => (
+        left: 0.6em + gap(b.columns, x) * scale, right: 0.6em,
+        y: if b.across > 1 { 0.36em } else { 0.5em },
+      ),
       align: (x, y) => (if b.columns.at(x).right { right } else { left }) + (if y == 0 { bottom } else { top }),
       fill: (x, y) => if y > 0 and marked.at(y - 1) { tint },
       stroke: (x, y) => if y == 0 { (top: 1pt + navy, bottom: 0.5pt + navy) } else if y > 1 { (top: 0.3pt + rule) },
@@ -119,7 +127,8 @@
 }
 
 #let show-block(b) = if b.type == "text" {
-  par(words(b))
+  // A lead with no text after it is a small heading.
+  block(sticky: b.text == "", par(words(b)))
 } else if b.type == "points" {
   list(..b.points.map(words))
 } else if b.type == "cautions" and b.points != () {
@@ -130,7 +139,8 @@
 } else if b.type == "facts" and b.rows != () {
   set text(font: sans, size: 8.3pt)
   together(table(
-    columns: (1fr, 3fr), inset: (left: 0pt, right: 6pt, y: 4.2pt), stroke: (x: none, y: 0.3pt + rule),
+    columns: (3fr, 8fr), inset: (left: 0pt, right: 6pt, y: 4.2pt),
+    stroke: (x, y) => (bottom: 0.3pt + rule),
     ..b.rows.map(((label, value)) => (text(fill: grey, loose(label, limit: 18)), loose(value))).flatten(),
   ))
 } else if b.type == "figure" {

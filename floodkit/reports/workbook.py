@@ -30,7 +30,7 @@ _NAVY, _TINT, _GREY, _RULE = "14405C", "EDF4F8", "55616A", "D5DCE1"
 #: Excel's limits: the characters in a cell, the rows of a sheet, and a row's height in points.
 _LONGEST, _ROWS, _TALLEST = 32_767, 1_048_576, 409
 #: The widths in letters of the Summary's two columns, and of a figure in pixels.
-_LABELS, _VALUES, _PIXELS = 24, 72, 660
+_LABELS, _VALUES, _PIXELS = 28, 68, 660
 #: Where text would be taken for the file format's own escape for a character, such as _x000D_.
 _ESCAPE = re.compile(r"(?<=_)(?=x[0-9A-Fa-f]{4}_)")
 _HEADER_ROW = 3
@@ -227,7 +227,7 @@ class _Summary:
         """A paragraph across both columns."""
         size = {"title": 20, "answer": 14, "section": 13}.get(style, 10)
         height = _height(f"{lead} {text}", _LABELS + _VALUES + 6, size) + above
-        cell = self.advance(height, hold=style == "section")
+        cell = self.advance(height, hold=style == "section" or not text)
         _put(cell, text, style, lead)
         self.sheet.merge_cells(f"A{self.row}:B{self.row}")
         return cell

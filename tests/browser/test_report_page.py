@@ -8,7 +8,8 @@ LOAD = """text => new Promise(done => {
     frame.onload = async () => {
         const page = frame.contentDocument;
         const fonts = await page.fonts.load("1em Fallback", "黄");
-        done([page.documentElement.scrollWidth, page.images[0].naturalWidth, fonts.length]);
+        const [picture] = [...page.images].filter(image => image.offsetWidth);
+        done([page.documentElement.scrollWidth, picture.naturalWidth, fonts.length]);
     };
     frame.srcdoc = text })"""
 

@@ -274,6 +274,12 @@ def test_figures_draw_names_as_they_are():
     assert b"NotoSansCJK" in svg and b"LastResort" not in svg and b"Oblique" not in svg
 
 
+def test_a_cloud_of_points_makes_a_small_picture():
+    x, y = np.random.default_rng(1).normal(size=(2, 20_000))
+    cloud = Figure(lambda ax: (ax.plot(x, y, "."), ax.scatter(y, x)), "", "")
+    assert len(pictures(cloud, "svg")[0]) < 500_000
+
+
 def test_a_long_name_leaves_room_for_the_axes():
     seen = []
 
