@@ -76,7 +76,8 @@ def fit_font(label: Text) -> list[str]:
     text = label.get_text()
     if label.get_usetex() or not _NOT_PLAIN.search(text):
         return []
-    fonts, properties = [], label.get_fontproperties().copy()
+    fonts: list[str] = []
+    properties = label.get_fontproperties().copy()
     for family in label.get_fontfamily():
         properties.set_family(family)
         fonts.append(findfont(properties))

@@ -6,6 +6,7 @@ Every string is plain text, never markup, so a writer escapes all of them alike.
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 from typing import Any, TypeAlias
 
 from floodkit._display import figures
@@ -59,7 +60,9 @@ class Column:
             shown = figures(value, 5)
             shown = shown.rstrip("0").rstrip(".") if "." in shown and "e" not in shown else shown
         elif self.kind == "decimal":
-            shown = f"{round(value, self.places) + 0:.{self.places}f}"
+            # A half goes away from zero, as it does when a spreadsheet shows the same number.
+            with localcontext(rounding=ROUND_HALF_UP):
+                shown = f"{Decimal(repr(float(value))):z.{self.places}f}"
         else:
             shown = f"{value:.10g}"
         return shown.replace("-", "−")
@@ -67,7 +70,7 @@ class Column:
 
 def percent(chance: float) -> str:
     """A chance as a percentage, which never rounds to impossible or certain."""
-    if chance > 0.995:
+    if chance >= 0.995:
         return ">99%"
     return f"{100 * chance:.0f}%" if chance >= 0.095 else f"{100 * chance:.2g}%"
 

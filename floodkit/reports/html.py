@@ -29,7 +29,7 @@ def _font(letters: str) -> str:
     """These few letters of the fallback font, for a reader whose own fonts lack them."""
     if not letters:
         return ""
-    from fontTools import subset, ttLib
+    from fontTools import subset, ttLib  # type: ignore[import-untyped]
 
     cutter, file = subset.Subsetter(subset.Options(layout_features=[])), io.BytesIO()
     cutter.populate(text=letters)

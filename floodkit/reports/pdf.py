@@ -20,7 +20,8 @@ def render(document: Document) -> bytes:
         lambda text: drawable(text, fonts),
         lambda figure: pictures(figure, "svg")[0].decode(),
     )
-    return typst.compile(
+    # The annotations of typst want the template and the folders to be of one type.
+    return typst.compile(  # type: ignore[misc]
         (files("floodkit.reports") / "report.typ").read_bytes(),
         font_paths=[str(Path(font).parent) for font in fonts],
         ignore_system_fonts=True,

@@ -24,6 +24,8 @@
 #show regex("[\\p{Han}\\p{Hiragana}\\p{Katakana}]+"): it => {
   text(lang: if it.text.contains(regex("\\P{Han}")) { "ja" } else { "zh" }, region: none, it)
 }
+// No line ends inside a unit of flow, or between it and its number.
+#show regex("(\\d[\\d,.]{0,12} )?\\(?\\p{L}{1,3}³/s\\)?"): box
 #set par(leading: 0.6em, spacing: 1.15em)
 #set list(indent: 2pt, spacing: 0.85em)
 #set page(

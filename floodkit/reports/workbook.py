@@ -57,7 +57,7 @@ def _styles() -> Iterable[NamedStyle]:
     yield style("label", color=_GREY, rule=_RULE, level="center")
     yield style("value", rule=_RULE, level="center")
     for side in ("left", "right"):
-        cell = {"side": side, "level": "center", "indent": int(side == "left")}
+        cell: dict[str, Any] = {"side": side, "level": "center", "indent": int(side == "left")}
         yield style(f"heading {side}", 10, _NAVY, color="FFFFFF", b=True, **cell)
         yield style(f"cell {side}", rule=_RULE, **cell)
         yield style(f"marked {side}", 10, _TINT, b=True, rule=_RULE, **cell)
@@ -132,7 +132,7 @@ def _number_format(column: Column, value: float, printed: str) -> str:
     places = len(printed.rstrip("%").partition(".")[2])
     digits = ("#,##0" if "," in printed else "0") + ("." + "0" * places if places else "")
     if column.kind == "percent":
-        return '[>0.995]">99%";0%' if value > 0.995 else digits + "%"
+        return '[>=0.995]">99%";0%' if value >= 0.995 else digits + "%"
     return digits
 
 

@@ -229,9 +229,16 @@ def test_workbook_has_unrounded_numbers_in_sensible_formats():
     table = Table("Floods", "Floods.", [Column(kind, kind) for kind in kinds], [row])
     sheet = book(workbook.render(holding(table)))["Floods"]
     assert [cell.value for cell in sheet[4]] == [*row[:-1], None]
-    formats = ["0", "0.000", "#,##0", "0.0", "0.0%", '[>0.995]">99%";0%', "0.00"]
+    formats = ["0", "0.000", "#,##0", "0.0", "0.0%", '[>=0.995]">99%";0%', "0.00"]
     assert [cell.number_format for cell in sheet[4][:7]] == formats
     assert (sheet.freeze_panes, sheet.print_title_rows) == ("A4", "$3:$3")
+
+
+def test_a_page_rounds_as_a_spreadsheet_does():
+    values = [0.4125, -0.0625, -0.0001, np.nan, np.inf]
+    shown = [Column("p", "decimal", 3).show(value) for value in values]
+    assert shown == ["0.413", "−0.063", "0.000", "–", "∞"]
+    assert Column("Chance", "percent").show(0.995) == ">99%"
 
 
 def test_workbook_has_no_formula_error_or_escape():
