@@ -105,9 +105,15 @@ def _merit(lines: list[str], separator: str) -> float:
     """Rows that the separator divides into cells, less any in which it leaves figures garbled."""
     merit = 0.0
     for line in lines:
-        cells = [cell for row in _split(line, separator) for cell in row.cells]
-        values = sum(map(is_value, cells))
-        garbled = any(re.match(r"-?\d(?!\d?:\d\d)", cell) and not is_value(cell) for cell in cells)
+        if separator not in line and (separator != " " or len(line.split()) < 2):
+            continue
+        if separator == " " or '"' in line:
+            cells = _split(line, separator)[0].cells
+        else:
+            cells = tuple(map(tidy, line.split(separator)))
+        labels = [cell for cell in cells if not is_value(cell)]
+        values = len(cells) - len(labels)
+        garbled = any(re.match(r"-?\d(?!\d?:\d\d)", cell) for cell in labels)
         if len(cells) > 1 and values:
             # Blanks and commas also occur inside cells and notes, so they count for less.
             merit += (0.4 if garbled else 1) * {" ": 0.6, ",": 0.9}.get(separator, 1)
@@ -124,12 +130,7 @@ def split_rows(text: str) -> tuple[list[Row], str | None]:
     lines = [line[:2000] for line in lines[:_LINES_TO_JUDGE]]
     separator = None
     if not _is_one_column(lines):
-        merits = {
-            candidate: _merit(
-                [line for line in lines if candidate in line or candidate == " "], candidate
-            )
-            for candidate in _SEPARATORS
-        }
+        merits = {candidate: _merit(lines, candidate) for candidate in _SEPARATORS}
         best = max(merits, key=lambda candidate: merits[candidate])
         alone = sum(is_value(tidy(line)) for line in lines)
         separator = best if merits[best] > 0.3 * alone else None

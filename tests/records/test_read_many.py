@@ -66,3 +66,84 @@ def test_the_uk_archive_reads_as_pandas_reads_it(shared):
     for station, rows in table.sort_values("water_year").groupby("station"):
         assert records[station].flows.tolist() == rows["flow_m3s"].tolist()
         assert records[station].years.tolist() == rows["water_year"].tolist()
+
+
+def flows(records):
+    return {name: list(record) for name, record in records.items()}
+
+
+TWO = {"007": [10, 11, 14, 19, 26, 35], "Tay": [50, 51, 54, 59, 66, 75]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        LONG.replace("station", "ID"),
+        LONG.partition("\n")[2],
+        WIDE.replace("\n", "\n,m3/s,m3/s\n", 1),
+        WIDE.replace("year,007,Tay", ",007,Tay\nyear,m3/s,m3/s"),
+        "station,2000,2001,2002,2003,2004,2005\n007,10,11,14,19,26,35\nTay,50,51,54,59,66,75\n",
+    ],
+)
+def test_other_forms_of_many_stations(text):
+    assert flows(fk.read_many(text)) == TWO
+
+
+NAMES = [
+    "#let",
+    "=1+1",
+    "<script>",
+    "{{ x }}",
+    "$a_b$",
+    "N",
+    "SD12",
+    "Historic Mill",
+    "Dŵr",
+    "长江",
+]
+
+
+@pytest.mark.parametrize("name", [*NAMES, 'The "Pool",\nupper'])
+def test_any_name_is_a_station(name):
+    table = pd.DataFrame(TWO, pd.Index(range(2000, 2006), name="year"))
+    long = table.rename(columns={"Tay": name}).unstack().rename_axis(["station", "year"])
+    records = fk.read_many(long.rename("flow").to_csv())
+    assert flows(records) == {"007": TWO["007"], name: TWO["Tay"]}
+
+
+@pytest.mark.parametrize("name", [*NAMES, "Flood Creek", "No Name Creek", "River Tay", "Gauge 2"])
+def test_any_name_heads_a_column(name):
+    table = pd.DataFrame({**TWO, name: TWO["Tay"]}, pd.Index(range(2000, 2006), name="year"))
+    assert flows(fk.read_many(table.to_csv())) == {**TWO, name: TWO["Tay"]}
+
+
+def test_a_station_with_a_name_among_many_with_numbers():
+    rows = [f"{s},{2000 + i},{10 + i}\n" for s in (8001, 8002, "Tay", 8003) for i in range(3)]
+    records = fk.read_many("station,year,flow\n" + "".join(rows))
+    assert flows(records) == {name: [10, 11, 12] for name in ("8001", "8002", "Tay", "8003")}
+
+
+def test_columns_that_are_no_station_are_named():
+    table = pd.DataFrame({**TWO, "Max": TWO["Tay"], "Dee": None}, range(2000, 2006))
+    with pytest.warns(UserWarning, match="Dee: Its column of flows is empty"):
+        records = fk.read_many(table.rename_axis("year").to_csv())
+    assert flows(records) == TWO
+    assert "not taken as flows: 'Max'" in records["Tay"].cautions[0]
+
+
+def test_each_station_keeps_its_own_column_of_years():
+    rows = "".join(f"{2000 + i},{10 + i},{1950 + i},{50 + i}\n" for i in range(4))
+    text = "year,Spey,year,Tay\n" + rows + ",,1954,54\n"
+    for tay in (fk.read_many(text)["Tay"], fk.read(text, column="Tay")):
+        assert (tay.years.tolist(), list(tay)) == (list(range(1950, 1955)), list(range(50, 55)))
+
+
+def test_nothing_in_a_folder_vanishes(tmp_path):
+    written(tmp_path, a=LONG)
+    (tmp_path / "more").mkdir()
+    (tmp_path / "1.cd3").write_text("[STATION NUMBER]\n1\n[END]\n[DESCRIPTORS]\nSAAR,900\n[END]\n")
+    with pytest.warns(UserWarning, match="Folders inside it are not read: more"):
+        records = fk.read_many(tmp_path)
+    assert (list(records), records.failed) == (["007", "Tay"], {})
+    assert sorted(records.skipped) == ["1.cd3", "more"]
+    assert records["Tay"].source.path == (tmp_path / "a.csv").resolve()

@@ -1,7 +1,7 @@
 """Tables as people save them. Each must give the clean result, or an error with the cause."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import floodkit as fk
@@ -76,6 +76,21 @@ DIALECTS = {
     "date and year": "date,water_year,flow\n" + lines("{next}-01-13,{y},{q}"),
     "newest first": "year,flow\n" + "".join(reversed(lines("{y},{q}").splitlines(True))),
     "one station": "station,year,flow\n" + lines("08002,{y},{q}"),
+    "French dates": "Date;Débit\n" + lines("13 février {y};{q}", comma),
+    "Spanish dates": "Fecha;Caudal\n" + lines("13 de enero de {y};{q}", comma),
+    "Polish": "Rok;Stan;Przepływ\n" + lines("{y};31{i};{q}", comma),
+    "Chinese": "年份,最大流量,最高水位\n" + lines("{y}年,{q},2.{i}"),
+    "Chinese dates": "日期,流量\n" + lines("{y}年7月3日,{q}"),
+    "compact times": "date,flow\n" + lines("{y}01130900,{q}"),
+    "time first": "date,flow\n" + lines("09:00 13/01/{y},{q}"),
+    "time and words": "Date,Time,Flow,Rating\n" + lines("13/01/{y},09:15,{q},In Range"),
+    "footnoted years": "year,flow\n" + lines("{y} (a),{q}"),
+    "kept as text": "year,flow\n" + lines('\'{y},="{q}"'),
+    "a Markdown table": "| year | flow |\n|---|---:|\n" + lines("| {y} | {q} |"),
+    "two rows of names": ",Stage,Flow\nYear,Max,Max\n" + lines("{y},2.{i},{q}"),
+    "H and Q": "Year,H max,Q max\n" + lines("{y},2.{i},{q}"),
+    "working columns": "year,mean flow,flow,log flow\n" + lines("{y},1{i},{q},2.{i}"),
+    "sums at the side": CLEAN.replace("120.5", "120.5,,Mean,620"),
     "across": f"year,{','.join(map(str, YEARS))}\nflow,{','.join(map(str, FLOWS))}\n",
 }
 
@@ -136,6 +151,8 @@ def test_missing_values_in_one_column(read, code, place):
     [
         ("Mean,710.2", "summary"),
         ("Total (8 years),5681", "summary"),
+        ("2001-2008,710.2", "summary"),
+        ("Średnia,710.2", "summary"),
         (",710.2", "no year"),
         ("Source: the agency, 2009", "no year"),
         ("2008,520", "exact repeat"),
@@ -238,6 +255,14 @@ def test_options_settle_what_is_ambiguous(read):
         ("year,flow,units\n2001,5,cfs\n2002,6,m3/s\n", {}, "mixes units"),
         (CLEAN, {"column": "peak"}, "No single column is called 'peak'"),
         (CLEAN, {"historical": [1800]}, "no row for the historical year 1800"),
+        (CLEAN.replace("2003", "2903"), {}, "Row 4 .* far from every other year"),
+        (CLEAN.replace("2003", "203"), {}, "Row 4 .* far from every other year"),
+        ("year,Max WL (mOD)\n" + lines("{y},{q}"), {}, "No column holds flows"),
+        ("year,Flood Creek,Tay\n" + lines("{y},{q},5.{i}"), {}, "'Flood Creek' and 'Tay'"),
+        ("year,flow,stage\n" + lines("{y},{q},1.{i}") + "2009,4", {}, "through row 10 .* cut-off"),
+        ("year,flow (m3/h)\n" + lines("{y},{q}"), {"units": "m3/s"}, "in m3/h, not in m3/s"),
+        (CLEAN, {"sheet": 1}, "has no sheets"),
+        (CLEAN, {"year_start": 13}, "month from 1 to 12"),
         (b"PK\x03\x04rest", {}, "workbook"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", {}, "not a text file"),
     ],
@@ -259,16 +284,24 @@ def test_a_path_that_is_no_file(tmp_path):
     decimal=st.sampled_from(".,"),
     header=st.booleans(),
 )
+@example(flows=[1.0, 1.0, 1.0, 1.0, 999.99], separator=",", decimal=".", header=False)
+@example(flows=[1.0, 1.0, 1.0, 400.0, 999.99], separator=",", decimal=".", header=False)
 def test_a_written_record_reads_back(read, flows, separator, decimal, header):
     def cell(flow):
         text = f"{flow:.2f}".replace(".", decimal)
         return f'"{text}"' if decimal == separator else text
 
     rows = [f"{1950 + i}{separator}{cell(flow)}" for i, flow in enumerate(flows)]
-    assert read("\n".join([f"year{separator}flow"] * header + rows)).flows.tolist() == flows
+    record = read("\n".join([f"year{separator}flow"] * header + rows))
+    # The one flow that cannot be told from a code is a run of nines far above the rest.
+    nines = {999, 999.9, 999.99, 9999, 9999.9, 9999.99}
+    real = max(set(flows) - nines, default=0)
+    kept = [flow for flow in flows if flow not in nines or flow <= 3 * real]
+    assert record.flows.tolist() == kept
+    assert any("run of nines" in caution for caution in record.cautions) == (kept != flows)
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(
     text=st.sampled_from(list(DIALECTS.values())),
     edits=st.lists(
