@@ -99,6 +99,11 @@ def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
 
 
+def is_summary_word(cell: str) -> bool:
+    """Whether a cell is a bare word such as Mean. N and SD12 may be the names of stations."""
+    return len(cell) > 1 and cell.isalpha() and words(cell) <= vocabulary.SUMMARY
+
+
 def is_infinite(cell: str) -> bool:
     """Whether a cell spells out infinity."""
     return cell.casefold().lstrip("+-") in ("inf", "infinity", "∞")

@@ -8,7 +8,15 @@ from dataclasses import dataclass
 from floodkit._display import listed
 from floodkit.errors import FloodkitError
 from floodkit.records import vocabulary
-from floodkit.records.cells import from_serial, is_value, month_of, parse_number, parse_when, words
+from floodkit.records.cells import (
+    from_serial,
+    is_summary_word,
+    is_value,
+    month_of,
+    parse_number,
+    parse_when,
+    words,
+)
 from floodkit.records.table import Table
 from floodkit.records.units import find_units
 
@@ -151,8 +159,7 @@ def _flow_choices(table: Table, columns: list[int], wide: bool) -> list[int]:
         for i in possible
         if not says_flow(i) and _is_numeric(table, i) and not _is_counter(table.cells(i))
     ]
-    totals = {i for i in possible if words(table.name(i)) <= vocabulary.SUMMARY}
-    totals = {i for i in totals if words(table.name(i))}
+    totals = {i for i in possible if is_summary_word(table.name(i))}
     months = sum(bool(month_of(table.name(i))) for i in unnamed)
     if len(set(unnamed) - totals) > 1 and totals.issuperset(named) and not months:
         # Beside several stations, a column headed Max is the largest of them.

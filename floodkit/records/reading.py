@@ -10,7 +10,7 @@ from pathlib import Path, PurePath
 from floodkit._display import listed
 from floodkit._progress import progress
 from floodkit.errors import FloodkitError
-from floodkit.records import agencies, kinds, limits, tabular
+from floodkit.records import agencies, kinds, limits, series, tabular
 from floodkit.records.columns import station_key
 from floodkit.records.record import Record
 from floodkit.records.source import Options, Readable, Source, as_source
@@ -198,6 +198,8 @@ def _stations(source: Source, options: Options, *, many: bool) -> tabular.Makers
         makers = tabular.workbook_stations(source, options, many=many)
     else:
         makers = agencies.stations(source, options)
+    if makers is None:
+        makers = series.stations(source, options)
     if makers is None:
         makers = tabular.text_stations(source, options)
     limits.within(len(makers), limits.STATIONS, "stations")

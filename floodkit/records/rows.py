@@ -42,9 +42,7 @@ def _is_summary(row: Row, dated: bool) -> bool:
         found = map(cells.words, row.cells)
         spans = any(map(cells.is_span, row.cells))
         return spans or any(each & vocabulary.SUMMARY and len(each) <= 4 for each in found)
-    # Beside a year, only the bare word will do: N and SD12 may be stations.
-    label = next(cell for cell in row.cells if cell)
-    return len(label) > 1 and label.isalpha() and cells.words(label) <= vocabulary.SUMMARY
+    return cells.is_summary_word(next(cell for cell in row.cells if cell))
 
 
 def _when(table: Table, columns: Columns, row: Row) -> When | None:

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from itertools import repeat
 from typing import Any
 
+from defusedxml import DefusedXmlException
+
 from floodkit._display import listed
 from floodkit.errors import FloodkitError
 from floodkit.records import kinds, limits
@@ -21,6 +23,10 @@ from floodkit.records.text import Row
 _EXCEL_ROWS = 2**20
 #: Sheets pack to about a tenth of their size. A large part that packs far tighter is padding.
 _TIGHTEST_PACKING = 200
+_ENTITIES = (
+    "It is a workbook whose XML declares a document type or entities, which no spreadsheet writes "
+    "and which is unsafe to read. Ask for it as CSV."
+)
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 
 
@@ -43,6 +49,8 @@ def _damage_named() -> Iterator[None]:
     except (FloodkitError, MemoryError):
         raise
     except Exception as error:  # zipfile and openpyxl raise a dozen kinds for a damaged file
+        if isinstance(error.__cause__ or error, DefusedXmlException):
+            raise FloodkitError(_ENTITIES) from error
         raise FloodkitError(
             f"It is a workbook or a zip archive that is cut off or damaged. {kinds.AGAIN}"
         ) from error
@@ -69,10 +77,7 @@ def _inspect(archive: zipfile.ZipFile) -> None:
         if part.filename.endswith((".xml", ".rels")):
             with archive.open(part) as file:
                 if b"<!DOCTYPE" in file.read(4096).replace(b"\x00", b""):
-                    raise FloodkitError(
-                        "It is a workbook whose XML declares a document type or entities, which "
-                        "no spreadsheet writes and which is unsafe to read. Ask for it as CSV."
-                    )
+                    raise FloodkitError(_ENTITIES)
 
 
 def _has_formulas(archive: zipfile.ZipFile) -> bool:
