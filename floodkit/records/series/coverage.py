@@ -28,6 +28,8 @@ class Year:
     #: The longest gap in sub-daily readings, in seconds; 0 if there is none.
     longest_gap: int = 0
     peak_at_gap: bool = False
+    #: The longest step, in seconds, if it changes within the year; otherwise 0.
+    coarsest: int = 0
 
 
 def duration(seconds: float) -> str:
@@ -82,12 +84,15 @@ def _year(readings: Readings, year: int, inside: Any, start: int, end: int) -> Y
     steps = _steps(between)
     if steps is None:
         basis, gaps, at_gap = IRREGULAR, intervals, False
+        coarsest = 0
     else:
         steps = np.r_[steps[0], steps, steps[-1]]
         gaps = np.where(intervals > 1.5 * steps, intervals, 0)
         basis, at_gap = _basis(int(steps[top : top + 2].min())), bool(gaps[top : top + 2].any())
+        coarsest = int(steps.max()) if steps.max() > steps.min() else 0
     missing = max(missing, int(gaps[gaps > DAY].sum()))
-    return Year(year, int(inside[top]), end - start, missing, basis, int(gaps.max()), at_gap)
+    peak, longest = int(inside[top]), int(gaps.max())
+    return Year(year, peak, end - start, missing, basis, longest, at_gap, coarsest)
 
 
 def years_of(readings: Readings, year_start: int) -> list[Year]:

@@ -116,7 +116,8 @@ class Dated:
             i
             for i in free
             if words(table.name(i)) & vocabulary.STATION
-            and (not mostly(table, i, is_value) or self._in_blocks(i))
+            and not is_missing(tidy(self.grid.columns[i][self.rows[0]]))
+            and (not mostly(table, i, is_value) or (self._is_label(i) and self._in_blocks(i)))
         ]
         enough = 0.95 * self.rows.size
         if free and _distinct(self.clock[self.rows]) < enough:
@@ -128,11 +129,11 @@ class Dated:
                 label = i in titled or i < max(when) or not mostly(table, i, is_value)
                 if apart and (label or self._in_blocks(i) or words(table.name(i)) & {"id"}):
                     return i
-        filled = [i for i in named if table.cells(i) and not self._is_empty_at_first(i)]
-        return max(filled, key=lambda i: len(self.groups(i)), default=None)
+        return max(named, key=lambda i: len(self.groups(i)), default=None)
 
-    def _is_empty_at_first(self, column: int) -> bool:
-        return is_missing(tidy(self.grid.columns[column][self.rows[0]]))
+    def _is_label(self, column: int) -> bool:
+        name = self.table.name(column)
+        return words(name) <= vocabulary.STATION | vocabulary.LABELS and not re.search(r"\d", name)
 
     def _in_blocks(self, column: int) -> bool:
         source = self.grid.columns[column]

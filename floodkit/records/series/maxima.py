@@ -84,6 +84,11 @@ def _about_steps(kept: list[Year], bases: dict[str, list[int]]) -> list[str]:
             f"The step changes, and the maxima are of {parts}. A longer step misses more of a "
             "peak, which can look like a trend."
         )
+    if uneven := [f"{year.year} ({duration(year.coarsest)})" for year in kept if year.coarsest]:
+        cautions.append(
+            "The step varies within a year, and a peak could hide where it is longest: "
+            f"{listed(uneven, _MOST_NAMED)}."
+        )
     if DAILY in bases:
         cautions.append(
             "Daily values are taken to be daily means. Their maxima are lower than instantaneous "
