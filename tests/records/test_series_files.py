@@ -126,7 +126,7 @@ def test_stations_in_wide_form():
     assert record(content, station="river dee").flows.tolist() == MAXIMA
     assert record(content, column=2).flows.tolist() == [7, 7]
     with pytest.raises(FloodkitError, match="More than one column"):
-        makers(content)
+        makers(table("date,River Tay,River Dee", "{t:%Y-%m-%d},{q:.0f},{q}"))
 
 
 @pytest.mark.parametrize("heading", ["station,date,flow", "no,date,flow", "x,when,y", ""])
@@ -264,6 +264,12 @@ def test_agency_formats(content, station, units, code):
 def test_agency_files_that_hold_no_flows(content, message):
     with pytest.raises(FloodkitError, match=message):
         record(content)
+
+
+def test_a_reference_station_with_its_columns_moved():
+    titles = REFERENCE.partition("Date")[0]
+    found = record(titles + table("Flow (ML)\tDate\tBureau QCode", "{q}\t{t:%Y-%m-%d}\tA"))
+    assert (found.flows.tolist(), found.units) == (MAXIMA, "ML/day")
 
 
 def test_peak_flows_of_the_nrfa_are_left_alone():

@@ -20,14 +20,18 @@ def _flags(dated: Dated) -> tuple[int, ...]:
 def _reference_station(dated: Dated, file: str, lines: list[str]) -> Makers | None:
     places = (re.fullmatch(r".+ \(([A-Z]{0,2}\d{5,8}[A-Z]?)\)", line) for line in lines)
     place = next(filter(None, places), None)
-    if place is None or not any(re.match(r"Daily streamflow \(ML/day", line) for line in lines):
+    names = (words(dated.table.name(i)) for i in range(dated.table.width))
+    flow = next(
+        (i for i, name in enumerate(names) if name & {"flow", "q"} and "code" not in name), None
+    )
+    known = any(line.startswith("Daily streamflow (ML/day") for line in lines)
+    if place is None or flow is None or not known:
         return None
     # The letters differ between releases, so the file's own key comes first.
     keys = filter(None, (re.fullmatch(r"(.+): ([A-Z])", line) for line in lines))
     meanings = {key[2]: key[1].lower() for key in keys} or _LETTERS
     origin = f"Bureau of Meteorology reference station, read from {file}."
     form = Format(origin, "ML/day", _flags(dated), meanings, good=frozenset("A"))
-    flow = dated.layout.date[-1] + 1
     return {place[1]: partial(dated.readings, flow, dated.rows, place[0], form)}
 
 
@@ -51,5 +55,5 @@ def _water_data(dated: Dated, file: str) -> Makers | None:
 
 def stations(dated: Dated, file: str) -> Makers | None:
     """The file's one station; None for another format."""
-    lines = [" ".join(filter(None, row.cells)).strip() for row in dated.table.titles]
+    lines = [" ".join(filter(None, row.cells)).strip(", ") for row in dated.table.titles]
     return _reference_station(dated, file, lines) or _water_data(dated, file)

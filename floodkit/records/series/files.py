@@ -42,10 +42,7 @@ def text_readings(source: Source, options: Options) -> Makers | None:
         return None
     if source.opening.lstrip()[:1] in ("{", "<"):
         return nrfa.stations(source, options)
-    try:
-        text = source.text
-    except FloodkitError:
-        return None
+    text = source.text
     layout = text_layout(text)
     if layout is None:
         return None

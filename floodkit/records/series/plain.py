@@ -35,7 +35,7 @@ def _sample(dated: Dated) -> Table:
             filled = column.spread([not is_missing(text.strip()) for text in column.texts])
             chosen.append(dated.rows[filled[dated.rows]][:3])
     rows = [grid.row(i) for i in np.unique(np.concatenate(chosen))]
-    data = [masked(row, f"{2000 + i % 50}-01-01", "") for i, row in enumerate(rows)]
+    data = [masked(row, str(np.datetime64(i, "D")), "") for i, row in enumerate(rows)]
     header = [masked(row, "date", "time") for row in dated.table.header[:1]]
     return replace(dated.table, header=header + dated.table.header[1:], body=data, data=data)
 

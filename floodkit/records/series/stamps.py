@@ -146,4 +146,5 @@ def read_dates(
         f"The date {example.strip()!r} could have its day or its month first, and no other date "
         "settles it. Say which with day_first=True or day_first=False."
     )
-    return orders[max(best, key=lambda i: steps[i].sum())], cautions, doubt
+    # The sparser reading, lest the first days of twelve months pass for twelve days in January.
+    return orders[min(best, key=lambda i: steps[i].sum())], cautions, doubt
