@@ -3,7 +3,6 @@
 import math
 import re
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -26,19 +25,19 @@ Part = tuple[Table, Columns]
 _LONGEST_RECORD = 300
 
 
-def _entries(parts: list[Part], options: Options, notes: Notes) -> tuple[list[Entry], bool]:
-    """Every row that should hold a flow, and whether they are the readings of a series."""
+def _entries(parts: list[Part], options: Options, notes: Notes) -> list[Entry]:
+    """Every row that should hold a flow."""
     entries: list[Entry] = []
     for table, columns in parts:
         check_widths(table)
         rows = data_rows(table, columns, notes)
-        series = frequent.is_series([when for _, when in rows])
-        found = read_entries(table, columns, rows, options.decimal or ".", notes, series=series)
+        frequent.refuse_readings(rows)
+        found = read_entries(table, columns, rows, options.decimal or ".", notes)
         if len(parts) > 1 and (month := month_of(table.name(columns.flow))):
             months = (month, month)
             found = [replace(e, when=e.when and replace(e.when, months=months)) for e in found]
         entries += found
-    return entries, series
+    return entries
 
 
 def build_record(
@@ -46,25 +45,18 @@ def build_record(
 ) -> Record:
     """The record of one station, with a caution for every row that is not a plain flood."""
     (table, columns), notes, cautions = parts[0], Notes(), list(of_file)
-    every, series = _entries(parts, options, notes)
+    every = _entries(parts, options, notes)
     if columns.when is None:
         every = without_totals(every, notes)
         cautions += _undated_cautions(table, columns, every)
-    about: dict[str, Any] = {"name": name, "origin": origin}
-    about["units"] = _units(table, columns, every, options.units, cautions)
+    units = _units(table, columns, every, options.units, cautions)
     heading = words(table.heading(columns.flow))
     titles = words(" ".join(cell for row in table.titles for cell in row.cells[:20]))
     said = heading if heading & vocabulary.FLOW else heading | titles
-    if said & (vocabulary.STAGE | vocabulary.RAIN) and not (
-        said & vocabulary.DISCHARGE or about["units"]
-    ):
+    if said & (vocabulary.STAGE | vocabulary.RAIN) and not (said & vocabulary.DISCHARGE or units):
         cautions.append(
             "The heading or title speaks of levels or rain. Check that these are flows."
         )
-    if series:
-        about["cautions"] = (*notes.cautions(), *cautions)
-        return frequent.series_record(table, columns, every, options, about)
-
     year_start = options.year_start
     if frequent.is_monthly(every):
         # In a grid of years and months, each row is a year whichever month it starts with.
@@ -96,13 +88,15 @@ def build_record(
 
     return Record(
         *flows_and_years(gauged),
+        units=units,
+        name=name,
+        origin=origin,
         historical=HistoricalFloods(*flows_and_years(past)) if past else None,
         cautions=(*notes.cautions(), *cautions),
         basis=basis,
         year_start=year_start,
         codes={years.year_of(e): e.code for e in gauged + past if e.code and dated},
         rejected={years.year_of(e): e.flow for e in rejected if dated},
-        **about,
     )
 
 

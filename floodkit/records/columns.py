@@ -48,7 +48,7 @@ def _sample(cells: list[str]) -> list[str]:
 
 
 def _label(table: Table, column: int) -> str:
-    return repr(table.name(column)) if table.name(column) else f"column {column + 1}"
+    return repr(table.name(column)[:80]) if table.name(column) else f"column {column + 1}"
 
 
 def _is_counter(cells: list[str]) -> bool:

@@ -74,6 +74,7 @@ def decimal_mark(table: Table, columns: list[int], notes: Notes) -> str:
     if not any("," in text for text in texts) and any(map(_SURE_POINT.fullmatch, texts)):
         return "."
     numbers = [n for text in texts if (n := cells.parse_number(text))]
+    numbers = [n for n in numbers if not n.tail or find_units(n.tail)]
     certain = cells.certain_marks(numbers)
     doubtful = [n for n in numbers if not n.digits.isdecimal() and n.value(".") != n.value(",")]
     if not doubtful:
@@ -107,7 +108,7 @@ def decimal_mark(table: Table, columns: list[int], notes: Notes) -> str:
     return mark
 
 
-def _flow(row: Row, written: str, decimal: str, notes: Notes, series: bool) -> float:
+def _flow(row: Row, written: str, decimal: str, notes: Notes) -> float:
     if cells.is_missing(written):
         return math.nan
     number = cells.parse_number(written)
@@ -117,6 +118,11 @@ def _flow(row: Row, written: str, decimal: str, notes: Notes, series: bool) -> f
     if isinstance(written, cells.Unsaved):
         raise FloodkitError(f"{where}, {written.REMEDY}")
     if number is None or (number.tail and not find_units(number.tail)):
+        if cells.parse_when(written):
+            raise FloodkitError(
+                f"{where}, which is a date. A spreadsheet may have made it from a number such as "
+                "12.5. Correct it."
+            )
         raise FloodkitError(
             f"{where}, which is text and not a number. Correct it, or empty the cell to leave "
             "that year out."
@@ -131,8 +137,6 @@ def _flow(row: Row, written: str, decimal: str, notes: Notes, series: bool) -> f
         raise FloodkitError(f"{where}, which is no number if {decimal!r} is the decimal mark.")
     if math.isinf(flow):
         raise FloodkitError(f"{where}, which is infinite. Correct it.")
-    if series:
-        return flow
     if flow < 0 and _MISSING_CODE.fullmatch(f"{flow:.10g}"):
         return math.nan
     if flow < 0:
@@ -160,15 +164,13 @@ def read_entries(
     rows: list[tuple[Row, When | None]],
     decimal: str,
     notes: Notes,
-    *,
-    series: bool,
 ) -> list[Entry]:
-    """The flow in each row, with codes for a missing value made NaN unless it is a series."""
-    flows = [_flow(row, row[columns.flow], decimal, notes, series) for row, _ in rows]
+    """The flow in each row, with codes for a missing value made NaN."""
+    flows = [_flow(row, row[columns.flow], decimal, notes) for row, _ in rows]
     # A run of nines is a code only where no real flow of the record comes near it.
     nines = {q for q in flows if q >= 999 and re.fullmatch(r"999+(?:\.9+)?", f"{q:.10g}")}
     real = max((q for q in flows if q >= 0 and q not in nines), default=0)
-    nines = set() if series else {q for q in nines if q > 3 * real}
+    nines = {q for q in nines if q > 3 * real}
     rejecting = {i for i in columns.flags if "rejected" in cells.words(table.name(i))}
     return [
         Entry(

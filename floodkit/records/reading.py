@@ -63,6 +63,8 @@ def read(
     ([120.5, 95.0], 'm3/s')
     """
     site = None if station is None else str(station)
+    if isinstance(historical, Iterator):
+        historical = list(historical)
     options = Options(column, site, units, decimal, historical, sheet, year_start, day_first)
     source = as_source(path)
     with _naming(source):

@@ -158,6 +158,8 @@ def data_rows(table: Table, columns: Columns, notes: Notes) -> list[tuple[Row, W
                 notes.add("Left out as a note", row)
         elif row.number > last and not re.search(r"\d", label):
             notes.add("Left out as standing below the table, with no year", row)
+        elif not kept and label and not re.search(r"\d", label):
+            notes.add("Left out as standing above the flows, with no year", row)
         else:
             raise FloodkitError(
                 f"Row {row.number} ({row.text}) has a flow, but {label!r} is not a year or a "

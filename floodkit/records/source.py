@@ -141,6 +141,8 @@ def as_source(given: Readable) -> Source:
         return Source("the upload", bytes(given))
     if isinstance(given, str) and re.search("[\n\r]", given) and not os.path.exists(given):
         return Source("pasted text", _bytes(given))
+    if isinstance(given, str) and not given:
+        raise FloodkitError("The path is empty. Give a file, or the text of a table.")
     if isinstance(given, str | os.PathLike):
         if "\x00" in str(given) or re.match(r"(?:https?|ftp)://", str(given)):
             raise FloodkitError(f"{given!r:.80} is not a path. Download the file, and give that.")
@@ -150,10 +152,11 @@ def as_source(given: Readable) -> Source:
             with path.open("rb") as pipe:
                 return _drained(path.name, pipe)
         return Source(path.name, path)
-    if hasattr(given, "read"):
+    if callable(getattr(given, "read", None)):
         name = getattr(given, "name", None)
         named = isinstance(name, str | os.PathLike) and Path(name).name
         return _drained(named or "the upload", given)
     raise FloodkitError(
-        f"Expected the path of a file, its bytes, an open file or pasted text, not {given!r:.40}."
+        "Expected the path of a file, its bytes, an open file or pasted text, not "
+        f"{type(given).__name__}. Flows that are already in Python go in fk.Record."
     )

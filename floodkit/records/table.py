@@ -103,8 +103,11 @@ def _stacked_names(upper: Row, lower: Row, used: list[int]) -> list[Row] | None:
     joined, above = [], ""
     for i, cell in enumerate(lower.cells):
         # A merged cell holds its text in its first column.
-        above = upper[i] or (above if cell and not upper[0] else "")
-        joined.append((above or cell) if units[i] else f"{above} {cell}".strip())
+        above = upper[i] or (above if cell else "")
+        if words(cell) & (YEAR | DATE):
+            joined.append(cell)
+        else:
+            joined.append((above or cell) if units[i] else f"{above} {cell}".strip())
     kept = tuple(cell if units[i] else "" for i, cell in enumerate(lower.cells))
     return [Row(upper.number, tuple(joined)), *[Row(lower.number, kept)] * any(kept)]
 
@@ -148,6 +151,10 @@ def find_table(rows: list[Row], separator: str | None) -> Table:
 
     candidates = [row for row in above if not is_data(row) and not is_missing(row[numeric[0]])]
     candidates += [row for row in above if not row[numeric[0]] and words(" ".join(row.cells))]
+    if not candidates and len(numeric) > 2 and _is_year(longest[0][numeric[0]]):
+        # Stations' numbers, with nothing over the years.
+        last = [row for row in above[-1:] if not row[numeric[0]]]
+        candidates = [row for row in last if all(row[i].isdecimal() for i in numeric[1:])]
     top = max(candidates, key=merit, default=None)
     if top is not None:
         top = next(row for row in candidates if row.cells == top.cells)
@@ -166,7 +173,7 @@ def find_table(rows: list[Row], separator: str | None) -> Table:
     body = [row for row in rows if row.number >= filled[first].number]
     titles = filled[:first] if top is None else filled[: start - 1]
     header = [] if top is None else filled[start - 1 : first]
-    if titles and header and (names := _stacked_names(titles[-1], header[0], used)):
+    if titles and header and (names := _stacked_names(titles[-1], header[0], numeric)):
         titles, header = titles[:-1], names + header[1:]
     return Table(titles, header, body, [row for row in body if is_data(row)], separator)
 

@@ -15,6 +15,7 @@ from floodkit.records.columns import Columns, find_columns, holds_years, passed_
 from floodkit.records.entries import Notes, decimal_mark
 from floodkit.records.record import Record
 from floodkit.records.rows import by_station, check_widths
+from floodkit.records.series import files
 from floodkit.records.source import Options, Source
 from floodkit.records.table import Table, find_table
 from floodkit.records.text import split_rows
@@ -29,7 +30,7 @@ def text_stations(source: Source, options: Options) -> Makers:
     kinds.refuse_other_layouts(source)
     if options.sheet is not None:
         raise FloodkitError("It is text, and has no sheets. Leave sheet= (--sheet) out.")
-    lines = max(source.data.count(b"\n"), source.data.count(b"\r") // 2)
+    lines = source.data.count(b"\n") or source.data.count(b"\r")
     limits.within(lines, limits.TABLE_ROWS, "rows that are not a dated series")
     separators = max(map(source.data.count, (b",", b";", b"\t", b"|")))
     limits.within(separators, limits.TABLE_CELLS, "cells")
@@ -39,20 +40,20 @@ def text_stations(source: Source, options: Options) -> Makers:
     if table.data[-1].number == text.count("\n") + 1:
         table = replace(table, unended=table.data[-1].number)
         _refuse_a_cut_row(table)
-    makers = _stations(table, options, PurePath(source.name).stem, f"Read from {source.name}.", [])
+    makers = _stations(table, options, PurePath(source.name).stem, f"Read from {source.name}.")
+    caution = (
+        f"The file does not state its encoding, and {guess} is a guess. If the station's name is "
+        "misspelt, save the file as UTF-8. The flows are not affected."
+    )
     return {
-        name: make if name.isascii() or not guess else partial(_with_guess, make, guess)
+        name: make if name.isascii() or not guess else partial(_cautioned, make, caution)
         for name, make in makers.items()
     }
 
 
-def _with_guess(make: Callable[[], Record], encoding: str) -> Record:
+def _cautioned(make: Callable[[], Record], *cautions: str) -> Record:
     record = make()
-    caution = (
-        f"The file does not state its encoding, and {encoding} is a guess. If the name "
-        f"{record.name!r} is misspelt, save the file as UTF-8. The flows are not affected."
-    )
-    return replace(record, cautions=(*record.cautions, caution))
+    return replace(record, cautions=(*record.cautions, *cautions))
 
 
 def _refuse_a_cut_row(table: Table) -> None:
@@ -128,11 +129,17 @@ def workbook_stations(source: Source, options: Options, *, many: bool) -> Makers
     def stations(sheet: Sheet) -> Makers:
         if options.column is None:
             _refuse_formulas(sheet)
-        table = tables[sheet.name] or find_table(sheet.rows, None)
         several = len(chosen) > 1 or called or options.sheet is not None
         name = sheet.name if several else PurePath(source.name).stem
         origin = f"Read from {source.name}, sheet {sheet.name!r}."
-        return _stations(table, options, name, origin, cautions)
+        readings = files.sheet_readings(sheet.rows, options, source.name, name, origin)
+        makers = files.records(readings, options)
+        if makers is None:
+            table = tables[sheet.name] or find_table(sheet.rows, None)
+            makers = _stations(table, options, name, origin)
+        if not cautions:
+            return makers
+        return {key: partial(_cautioned, make, *cautions) for key, make in makers.items()}
 
     if len(chosen) == 1:
         return stations(chosen[0])
@@ -152,9 +159,8 @@ def workbook_stations(source: Source, options: Options, *, many: bool) -> Makers
     return makers
 
 
-def _stations(
-    table: Table, options: Options, default: str, origin: str, cautions: list[str]
-) -> Makers:
+def _stations(table: Table, options: Options, default: str, origin: str) -> Makers:
+    cautions: list[str] = []
     layouts = find_columns(table, options.column, options.station, options.wide)
     several = len(layouts) > 1
     grid = len(layouts) == 12 and all(month_of(table.name(c.flow)) for c in layouts)

@@ -154,7 +154,7 @@ def test_daily_rows_become_maxima(daily, tmp_path, form):
     assert list(fk.read(path, year_start=10, **options)) == water
 
 
-@pytest.mark.parametrize("form", ["%Y-%m", "%Y-%m-%d", "%d/%m/%Y", "%b %Y", "grid"])
+@pytest.mark.parametrize("form", ["%Y-%m", "%Y-%m-%d", "28/%m/%Y", "%b %Y", "grid"])
 def test_monthly_rows(daily, form):
     months = daily.resample("MS").max()
     if form == "grid":

@@ -79,6 +79,7 @@ TWO = {"007": [10, 11, 14, 19, 26, 35], "Tay": [50, 51, 54, 59, 66, 75]}
     "text",
     [
         LONG.replace("station", "ID"),
+        LONG.replace("station", "Name"),
         LONG.partition("\n")[2],
         WIDE.replace("\n", "\n,m3/s,m3/s\n", 1),
         WIDE.replace("year,007,Tay", ",007,Tay\nyear,m3/s,m3/s"),
@@ -147,3 +148,14 @@ def test_nothing_in_a_folder_vanishes(tmp_path):
     assert (list(records), records.failed) == (["007", "Tay"], {})
     assert sorted(records.skipped) == ["1.cd3", "more"]
     assert records["Tay"].source.path == (tmp_path / "a.csv").resolve()
+
+
+def test_headings_over_wide_tables():
+    rows = WIDE.partition("\n")[2]
+    assert list(fk.read_many(",8001,8002\n" + rows)) == ["8001", "8002"]
+    records = fk.read_many("year,007,Tay\narea,120,4587\n" + rows)
+    assert flows(records) == TWO and "row 2 ('area, 4587')" in records["Tay"].cautions[0]
+    pairs = "".join(f"{2000 + i},{10 + i},{1950 + i},{50 + i}\n" for i in range(3))
+    records = fk.read_many("Spey,,Tay,\nyear,flow,year,flow\n" + pairs)
+    assert flows(records) == {"Spey flow": [10, 11, 12], "Tay flow": [50, 51, 52]}
+    assert records["Tay flow"].years[0] == 1950
