@@ -314,3 +314,16 @@ def test_real_files(shared):
         found = record(path)
         assert (found.n, found.flows.max()) == (case["n"], case["max"])
         assert found.flows.mean() == pytest.approx(case["mean"], abs=5e-4)
+
+
+def test_daily_maxima_are_not_called_means():
+    found = record(table("date,mean flow,max flow", "{t:%Y-%m-%d},0.5,{q}"), column="max flow")
+    assert (found.flows.tolist(), found.basis) == (MAXIMA, "daily maxima")
+    assert "daily means" not in said(found)
+
+
+def test_a_rejected_reading_is_missing():
+    content = table("date,flow,rejected", "{t:%Y-%m-%d},{q},no")
+    found = record(content.replace("no\n2000-06-02", "Yes\n2000-06-02"))
+    assert (found.years.tolist(), found.codes) == ([2001], {})
+    assert "being rejected" in said(found) and "row 166" in said(found)

@@ -13,7 +13,7 @@ from floodkit.errors import FloodkitError
 from floodkit.records import vocabulary
 from floodkit.records.cells import is_missing, is_value, tidy, words
 from floodkit.records.columns import station_key
-from floodkit.records.entries import Notes
+from floodkit.records.entries import YES, Notes
 from floodkit.records.series.grid import Block, Grid, grid_of
 from floodkit.records.series.layout import Layout, mostly, read_times
 from floodkit.records.series.readings import DAY, Readings
@@ -137,7 +137,7 @@ class Dated:
 
     def _in_blocks(self, column: int) -> bool:
         source = self.grid.columns[column]
-        changes = np.count_nonzero(np.diff(source.codes[self.rows]))
+        changes = int(np.count_nonzero(np.diff(source.codes[self.rows])))
         return changes < len(source.texts) and self.table.width > len(self.layout.date) + 1
 
     def is_series(self, least: int) -> bool:
@@ -148,7 +148,7 @@ class Dated:
         parts = self.groups(self.station).values()
         steps = np.concatenate([np.diff(np.sort(self.clock[rows])) for rows in parts])
         short = np.count_nonzero((steps > 0) & (steps <= 1.5 * DAY))
-        return short >= least and 2 * short > np.count_nonzero(steps)
+        return bool(short >= least and 2 * short > np.count_nonzero(steps))
 
     def _other_rows(self, column: int) -> list[str]:
         """Account for the rows that have no time, and refuse one that should have had."""
@@ -238,8 +238,14 @@ class Dated:
         flags = np.where(values.flagged[codes], _ESTIMATE, "").astype(object) if (
             values.flagged.any()
         ) else None  # fmt: skip
+        rejected = np.zeros(rows.size, bool)
         for i in form.flags:
-            more = labels(self.grid.columns[i], rows, form.good)
+            source, rejecting = self.grid.columns[i], "rejected" in words(self.table.name(i))
+            marks = ("rejected", *(YES if rejecting else ()))
+            rejected |= np.isin(source.codes[rows], _matching(source.texts, marks))
+            if rejecting:
+                continue
+            more = labels(source, rows, form.good)
             if flags is not None:
                 more = np.where((flags != "") & (more != ""), flags + "," + more, flags + more)
             flags = more
@@ -262,10 +268,23 @@ class Dated:
             form.meanings,
             (*self._cautions, *values.cautions, *cautions),
         )
+        if rejected.any():
+            note = (
+                f"Counted as missing, being rejected: {readings.where(np.flatnonzero(rejected))}."
+            )
+            flows = np.where(rejected, np.nan, readings.flows)
+            readings = replace(readings, flows=flows, cautions=(*readings.cautions, note))
+        heading = words(self.table.heading(column))
+        if heading & {"max", "maximum", "peak"} and "mean" not in heading:
+            readings = replace(readings, daily_maxima=True)
         if values.flagged.any():
             return replace(readings, meanings={_ESTIMATE: "marked in its cell", **form.meanings})
         return readings
 
 
+def _matching(texts: list[str], marks: tuple[str, ...]) -> list[int]:
+    return [i for i, text in enumerate(texts) if text.strip().casefold() in marks]
+
+
 def _distinct(values: Any) -> int:
-    return np.count_nonzero(np.diff(np.sort(values))) + 1
+    return int(np.count_nonzero(np.diff(np.sort(values)))) + 1

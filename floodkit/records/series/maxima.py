@@ -166,7 +166,8 @@ def record_of(readings: Readings, year_start: int, completeness: float = 1.0) ->
 
     bases = defaultdict(list)
     for year in kept:
-        bases[year.basis].append(year.year)
+        of_maxima = year.basis == DAILY and readings.daily_maxima
+        bases["daily maxima" if of_maxima else year.basis].append(year.year)
     flags = readings.flags
     codes = {} if flags is None else {y.year: flags[y.peak] for y in kept if flags[y.peak]}
     naming = (

@@ -36,6 +36,8 @@ class Readings:
     #: What the flags mean.
     meanings: Mapping[str, str] = field(default_factory=dict)
     cautions: tuple[str, ...] = ()
+    #: Whether one value a day is that day's largest flow, rather than its mean.
+    daily_maxima: bool = False
 
     def take(self, chosen: Any) -> "Readings":
         """Some of the readings."""
