@@ -181,7 +181,7 @@ def test_odd_cells():
     found = record(with_cell("912e"))
     assert (found.flows[0], found.codes) == (912, {2000: "e"})
     assert record(with_cell('"1,912.5"')).flows[0] == 1912.5
-    for cell in ("", "NA", "-999", "-3.2", "99999"):
+    for cell in ("", "NA", "-999", "-3.2", "−3.2", "99999"):
         assert record(with_cell(cell)).years.tolist() == [2001]
 
 

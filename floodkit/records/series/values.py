@@ -12,6 +12,7 @@ from floodkit.records import cells
 from floodkit.records.columns import Columns
 from floodkit.records.entries import Notes, decimal_mark, read_entries
 from floodkit.records.series.grid import Column, Grid
+from floodkit.records.series.readings import is_nines
 from floodkit.records.table import Table
 from floodkit.records.text import Row
 
@@ -49,9 +50,14 @@ def _mark(table: Table, grid: Grid, column: int, dated: Any, notes: Notes) -> st
 
 def read_cell(table: Table, row: Row, column: int, mark: str) -> float:
     """The flow in one row, or the error that any table would give for it."""
+    number = cells.parse_number(row[column])
+    flow = number.value(mark) if number and not (number.bound or number.tail) else None
+    # Negative flows and runs of nines are left for `cleaned`, which sees the whole series.
+    if flow is not None and math.isfinite(flow) and (flow < 0 or is_nines(flow)):
+        return flow
     columns = Columns(column, None, None, None, ())
     try:
-        return read_entries(table, columns, [(row, None)], mark, Notes(), series=True)[0].flow
+        return read_entries(table, columns, [(row, None)], mark, Notes())[0].flow
     except FloodkitError as error:
         raise FloodkitError(str(error).replace("that year", "that reading")) from None
 
