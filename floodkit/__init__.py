@@ -22,6 +22,11 @@ from floodkit.distributions import (
 )
 from floodkit.errors import FloodkitError
 from floodkit.records import HistoricalFloods, Record, load, read, read_many, rivers
+from floodkit.records.agencies import read_descriptors, read_many_descriptors, read_peaks
+from floodkit.records.descriptors import Descriptors
+from floodkit.records.peaks import Peaks
+from floodkit.records.series import annual_maxima
+from floodkit.records.series.reading import read_series
 from floodkit.regional.analysis import RegionalAnalysis, regional_analysis
 from floodkit.regional.binned import BinnedCurve, binned_growth_curve
 from floodkit.regional.clustering import Clusters, Discriminant, cluster, discriminate
@@ -64,6 +69,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BinnedCurve",
     "Clusters",
+    "Descriptors",
     "Discriminant",
     "Distribution",
     "Fit",
@@ -83,6 +89,7 @@ __all__ = [
     "LMoments",
     "LogPearson3",
     "Moments",
+    "Peaks",
     "Pearson3",
     "Record",
     "Region",
@@ -93,6 +100,7 @@ __all__ = [
     "TCEV",
     "TailFormula",
     "Wakeby",
+    "annual_maxima",
     "binned_growth_curve",
     "cluster",
     "combine_p_values",
@@ -130,7 +138,11 @@ __all__ = [
     "published",
     "pwms",
     "read",
+    "read_descriptors",
     "read_many",
+    "read_many_descriptors",
+    "read_peaks",
+    "read_series",
     "regional_analysis",
     "regional_anova",
     "report",

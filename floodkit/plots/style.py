@@ -76,7 +76,8 @@ def given_or_new(ax: Axes | None) -> Axes:
 
 def literal(text: object) -> str:
     """A user's text, with its dollar signs kept from being read as mathematics."""
-    return str(text).replace("$", r"\$")
+    # A legend skips a label that starts with an underscore, so a space of no width goes first.
+    return "\u200b" * str(text).startswith("_") + str(text).replace("$", r"\$")
 
 
 def flow_label(units: str | None, what: str = "Annual maximum flow") -> str:

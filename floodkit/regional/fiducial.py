@@ -59,7 +59,8 @@ def curves(
     """
     members, table = _table(family.name)
     starts, shares = np.cumsum([0, *lengths[:-1]]), np.divide(lengths, sum(lengths))
-    weights = np.concatenate([lmoment_weights(n)[:, :3] for n in lengths]).T.copy()
+    by_length = {n: lmoment_weights(n)[:, :3] for n in set(lengths)}
+    weights = np.concatenate([by_length[n] for n in lengths]).T.copy()
     ordered = np.hstack([np.sort(site) for site in np.split(scores, starts[1:], axis=1)])
     column, across = _locate(ordered, _SCORES)
 

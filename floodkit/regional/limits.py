@@ -94,7 +94,7 @@ def _scores(region: Region, correlation: float, simulations: int, seed: int) -> 
     years = _years(region) or [np.arange(n) for n in region.lengths]
     calendar, year = np.unique(np.concatenate(years), return_inverse=True)
     # Large chunks, because each one costs a loop over the sites.
-    parts = list(chunks(simulations, max(year.size, 500), 2**19))
+    parts = list(chunks(simulations, max(year.size, 500), max(2**19, 10 * year.size)))
     for part in progress(parts, "Simulating") if len(parts) > 1 else parts:
         scores = random.standard_normal((part.stop - part.start, year.size))
         if correlation:

@@ -14,6 +14,7 @@ from floodkit.regional.homogeneity import Z_LIMIT
 from floodkit.regional.limits import mean_correlation, site_limits
 from floodkit.regional.region import Region
 from floodkit.reports import prose
+from floodkit.reports.appendix import with_appendix
 from floodkit.reports.choices import Choices
 from floodkit.reports.document import (
     Block,
@@ -91,10 +92,9 @@ def document(region: Region, choices: Choices, reading: dict) -> Document:
         _floods(analysis, choices),
         Section("How sure is the answer?", _uncertainty(choices)),
         prose.caution_section(cautions),
-        _methods(analysis),
-        provenance,
     ]
-    count = f"{len(cautions)}, in section {len(sections) - 2}" if cautions else "none raised"
+    count = f"{len(cautions)}, in section {len(sections)}" if cautions else "none raised"
+    sections = [*with_appendix([*sections, _methods(analysis)]), provenance]
     left_out = f"; {len(region.excluded)} left out" if region.excluded else ""
     facts = [
         ("Method", f"Index flood, with a growth curve of the {analysis.curve.description}"),
