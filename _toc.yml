@@ -34,6 +34,9 @@ parts:
   - caption: Manual
     chapters:
       - file: book/reading_files
+      - file: book/agency_files
+      - file: book/daily_series
+      - file: book/reports
       - file: book/methods
       - file: book/commands
       - file: book/api

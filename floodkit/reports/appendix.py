@@ -17,17 +17,14 @@ def with_appendix(sections: Sequence[Section]) -> list[Section]:
     kept, moved = [], []
     for section in sections:
         blocks: list[Block] = []
-        names = []
+        before = len(moved)
         for block in section.blocks:
             if isinstance(block, Table) and len(block.rows) > _LONG and not block.listing:
                 only = len(block.rows) > _TOO_LONG and block.name != _ANSWER
                 moved.append(replace(block, workbook_only=only))
-                if not names:
-                    blocks.append(
-                        Text(f"The tables of the sites are in section {len(sections) + 1}.")
-                    )
-                names.append(block.name)
             else:
                 blocks.append(block)
+        if len(moved) > before:
+            blocks.insert(1, Text(f"The tables of the sites are in section {len(sections) + 1}."))
         kept.append(Section(section.title, blocks))
     return kept + [Section("Site by site", moved)] * bool(moved)
