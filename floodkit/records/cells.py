@@ -216,6 +216,7 @@ def parse_when(cell: str) -> When | None:
         return None
     text = _FOOTNOTE.sub("", _CLOCK.sub("", cell))
     text = re.sub(r"(\d+)年(\d+)月(\d+)日", r"\1-\2-\3", text)
+    text = re.sub(r"(?i)^[a-z]{3,9} (\d{4}) ?(?:[-–]|to) ?[a-z]{3,9} (\d{4})$", r"\1-\2", text)
     if is_span(text):
         return None
     if match := _YEAR.fullmatch(text):

@@ -271,11 +271,13 @@ def find_columns(
         flows = [_only(table, flows)]
     free = _without(free, flows)
 
-    def fits(i: int) -> tuple[bool, int]:
+    def fits(i: int) -> tuple[bool, bool, int]:
         cells = set(map(station_key, set(table.cells(i))))
-        return station is not None and station_key(station) in cells, len(cells)
+        gauge = len(cells) > 1 and not words(table.name(i)) & vocabulary.RIVER
+        return station is not None and station_key(station) in cells, gauge, len(cells)
 
     named, units = max(stations, key=fits, default=None), next(iter(called(vocabulary.UNITS)), None)
+    _refuse_shared_names(table, named, stations)
     flags = _without(called(vocabulary.FLAGS), stations)
     month = next((i for i in free if _own_words(table.name(i)) in _MONTH_HEADINGS), None)
     if when is not None and words(table.name(when)) & {"water", "wy", "hydrological"}:
@@ -290,6 +292,21 @@ def find_columns(
 
     flagged = set(flags)
     return list(map(layout, flows))
+
+
+def _refuse_shared_names(table: Table, named: int | None, stations: list[int]) -> None:
+    """Refuse to join the rows of Upper on one river to those of Upper on another."""
+    for other in stations if named is not None else ():
+        if not words(table.name(other)) & vocabulary.RIVER or other == named:
+            continue
+        rivers: dict[str, str] = {}
+        for row in table.data:
+            name, river = row[named or 0], station_key(row[other])
+            if name and river and rivers.setdefault(name, river) != river:
+                raise FloodkitError(
+                    f"Row {row.number} ({row.text}) puts {name!r} on a second river. Give each "
+                    "station a name of its own."
+                )
 
 
 def _without(columns: list[int], others: list[int]) -> list[int]:

@@ -116,7 +116,7 @@ def read_many(
     """
     options = Options(column, None, units, decimal, None, sheet, year_start, day_first)
     source, records = as_source(path), Records()
-    folders = []
+    folders: list[str] = []
     if source.path is not None and os.path.isdir(source.path):
         with _naming(source):
             files, folders = _contents(source.path)

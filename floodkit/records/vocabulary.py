@@ -18,7 +18,8 @@ PEAK = _set("amax peak peaks flood floods max maximum maxima maximal maximo qmax
 FLOW = DISCHARGE | PEAK
 #: Words that a heading of flows may have besides. Any others could be the name of a station.
 FILLERS = _set("annual yearly instantaneous inst daily monthly observed value va of the in am")
-STATION = _set("station stn site gauge gage river catchment stacja estacion gorsaf afon")
+RIVER = _set("river catchment afon")
+STATION = RIVER | _set("station stn site gauge gage stacja estacion gorsaf")
 #: A column with one of these names holds the stations, if the years repeat and it parts them.
 LABELS = _set("id name no number code ref location nom nombre nazwa enw")
 UNITS = _set("unit units")

@@ -159,3 +159,11 @@ def test_headings_over_wide_tables():
     records = fk.read_many("Spey,,Tay,\nyear,flow,year,flow\n" + pairs)
     assert flows(records) == {"Spey flow": [10, 11, 12], "Tay flow": [50, 51, 52]}
     assert records["Tay flow"].years[0] == 1950
+
+
+def test_one_name_on_two_rivers_is_not_one_station():
+    sites = [("Tay", "Upper", 1950), ("Tay", "Lower", 1960), ("Spey", "Upper", 1970)]
+    rows = [f"{river},{name},{year + i},{i + 5}\n" for river, name, year in sites for i in range(4)]
+    assert list(fk.read_many("river,station,year,flow\n" + "".join(rows[:8]))) == ["Upper", "Lower"]
+    with pytest.raises(fk.FloodkitError, match=r"Row 10 .* 'Upper' on a second river"):
+        fk.read_many("river,station,year,flow\n" + "".join(rows))

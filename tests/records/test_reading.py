@@ -69,6 +69,7 @@ DIALECTS = {
     "stage": "year,peak stage (m),peak flow\n" + lines("{y},2.{i},{q}"),
     "water years": "wy,q\n" + lines("{y}/{yy},{q}"),
     "long water years": lines("{y}-{next},{q}"),
+    "water years in words": "year,flow\n" + lines("Oct {y} - Sep {next},{q}"),
     "float years": "year,flow\n" + lines("{y}.0,{q}"),
     "dates": "date,flow\n" + lines("13/01/{y},{q}"),
     "times": "Peak date,Peak\n" + lines("{y}-01-13T09:00:00Z,{q}"),
