@@ -19,6 +19,10 @@ parts:
       - file: notebooks/12_clustering
       - file: notebooks/13_index_flood
       - file: notebooks/14_robustness_and_ungauged
+  - caption: Your own work
+    chapters:
+      - file: notebooks/19_your_river
+      - file: notebooks/20_your_region
   - caption: The publications
     chapters:
       - file: book/scorecard
