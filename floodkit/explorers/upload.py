@@ -54,7 +54,7 @@ def _claim(folder: Path, stem: str, suffix: str) -> Path:
 
 def _report_on_files(files: list[tuple[str, bytes]], options: dict[str, Any]) -> Report:
     if len(files) == 1:
-        file = io.BytesIO(files[0][1])
+        file: Any = io.BytesIO(files[0][1])
         file.name = files[0][0]
         return report(file, **options)
     with tempfile.TemporaryDirectory() as scratch:
