@@ -331,4 +331,4 @@ def passed_over(table: Table, layouts: list[Columns]) -> list[str]:
 def station_key(name: str) -> str:
     """A station's name without what typing or a spreadsheet may change: case, spacing, zeros."""
     folded = unicodedata.normalize("NFKC", name).casefold()
-    return " ".join(folded.split()).rstrip(".").lstrip("0")
+    return " ".join(folded.split()).rstrip(".").removeprefix("usgs-").lstrip("0")

@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 from floodkit._display import listed
 from floodkit.errors import FloodkitError
-from floodkit.records import kinds, limits, vocabulary
+from floodkit.records import agencies, kinds, limits, vocabulary
 from floodkit.records.assembly import Part, build_record
 from floodkit.records.cells import Unsaved, month_of, words
 from floodkit.records.columns import Columns, find_columns, holds_years, passed_over, station_key
@@ -132,8 +132,13 @@ def workbook_stations(source: Source, options: Options, *, many: bool) -> Makers
         several = len(chosen) > 1 or called or options.sheet is not None
         name = sheet.name if several else PurePath(source.name).stem
         origin = f"Read from {source.name}, sheet {sheet.name!r}."
-        readings = files.sheet_readings(sheet.rows, options, source.name, name, origin)
-        makers = files.records(readings, options)
+        # An agency's file that was opened and saved as a workbook keeps the agency's rules.
+        text = "".join("\t".join(row.cells).rstrip("\t") + "\n" for row in sheet.rows)
+        as_text = Source(source.name, text.encode(errors="replace"))
+        makers = agencies.stations(as_text, replace(options, sheet=None))
+        if makers is None:
+            readings = files.sheet_readings(sheet.rows, options, source.name, name, origin)
+            makers = files.records(readings, options)
         if makers is None:
             table = tables[sheet.name] or find_table(sheet.rows, None)
             makers = _stations(table, options, name, origin)

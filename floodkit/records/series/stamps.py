@@ -8,18 +8,13 @@ from typing import Any
 import numpy as np
 
 from floodkit.errors import FloodkitError
-from floodkit.records.cells import tidy, words
+from floodkit.records.cells import month_of, tidy, words
 from floodkit.records.series.readings import DAY, HOUR
 
 #: Stands for a date or a time that cannot be read.
 UNREAD = -(2**60)
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30).toordinal() - _EPOCH
-#: How the names of the months begin in English, French, German, Spanish and Italian.
-_MONTHS = (
-    "jan|ene|gen", "fe[bv]", "ma[er]r?z?|mrz", "a[pbv]r", "ma[iyg]", "jun|juin|giu",
-    "jul|juil|lug", "aug|aou|ago", "se[pt]", "o[ckt]t", "nov", "de[cz]|dic",
-)  # fmt: skip
 _FIGURES = re.compile(r"(\d{1,4})[-/. ] ?(\d\d?)[-/. ] ?(\d{1,4})\.?")
 _COMPACT = re.compile(r"([12]\d{3})(\d\d)(\d\d)(?:[T ]?(\d\d)(\d\d)?(\d\d)?Z?)?")
 _NAMED = re.compile(r"(?:[^\W\d]|[-/., ])*(\d{1,4})(?:[^\W\d]|[-/., ])+(\d{1,4})")
@@ -49,7 +44,7 @@ def _day(year: str, month: str | int, day: str) -> int:
 
 def month_number(text: str) -> int | None:
     """The month that some text names."""
-    found = {i for word in words(text) for i, s in enumerate(_MONTHS, 1) if re.match(s, word)}
+    found = {month_of(word) for word in words(text) if word.isalpha()} - {0}
     return found.pop() if len(found) == 1 else None
 
 
