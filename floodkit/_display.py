@@ -25,7 +25,8 @@ def typeset(units: str) -> str:
 
 def with_units(value: float, units: str | None, digits: int = 3) -> str:
     """A flow, followed by its units where they are known."""
-    return figures(value, digits) + (f" {typeset(units)}" if units else "")
+    times = " ×" if units and units[0].isdigit() else ""
+    return figures(value, digits) + (f"{times} {typeset(units)}" if units else "")
 
 
 def listed(items: Iterable[object], most: int = 12) -> str:

@@ -23,6 +23,8 @@ from floodkit.records.units import find_units, standard
 Part = tuple[Table, Columns]
 #: No river has been gauged for so many years.
 _LONGEST_RECORD = 300
+#: A last year that comes this long after the one before may be mistyped.
+_SUSPECT_GAP = 25
 
 
 def _entries(parts: list[Part], options: Options, notes: Notes) -> list[Entry]:
@@ -145,9 +147,18 @@ def _sorted_out(
         raise FloodkitError("Its column of flows is empty: no row gives a gauged flow.")
     if dated and named is None:
         years.refuse_strays(gauged)
+    largest = max(entry.flow for entry in gauged)
     for entry in gauged:
         if entry.flow == 0:
             notes.add("Kept as a flow of zero", entry.row)
+        elif entry.flow == largest and re.fullmatch(r"99\.9+|999+(\.9+)?", f"{largest:.10g}"):
+            notes.add("Kept as the largest flow, though it may be a code for no value", entry.row)
+    if dated and len(gauged) > 3:
+        before, last = map(years.year_of, gauged[-2:])
+        if last - before > _SUSPECT_GAP:
+            notes.add(
+                f"Kept, though {last - before} years after the rest; check it", gauged[-1].row
+            )
     return gauged, past, rejected, year_start
 
 
@@ -222,6 +233,6 @@ def _units(
     if given is not None and stated - {standard(given)}:
         raise FloodkitError(
             f"It gives its flows in {stated.pop()}, not in {given}. Leave the units out; "
-            "Record.to_units converts a record once it is read."
+            "Record.to_units (--to-units) converts them."
         )
     return given or stated.pop()

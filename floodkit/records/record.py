@@ -96,7 +96,11 @@ class HistoricalFloods:
                     f"apart to hold {flows.size} historical floods."
                 )
             if years is not None and np.any((years < ends[0]) | (years > ends[1])):
-                raise FloodkitError(f"The period {self.period} must include every flood's year.")
+                outside = listed(years[(years < ends[0]) | (years > ends[1])])
+                raise FloodkitError(
+                    f"The period {self.period} must include every flood's year, but leaves out "
+                    f"{outside}."
+                )
             object.__setattr__(self, "period", (int(ends[0]), int(ends[1])))
 
     def __len__(self) -> int:

@@ -112,6 +112,22 @@ def _strangers(body: list[Row], flow: int) -> set[int]:
     return {row.number for row in tail} if few and all(map(labelled, tail)) else set()
 
 
+def _refuse_a_new_title(table: Table, header: Row) -> None:
+    """Refuse a second table under a title of its own, which is likely to be another river's."""
+    above = [row for row in table.body if row.number < header.number and any(row.cells)]
+    if not above or any(map(cells.is_value, above[-1].cells)):
+        return
+    known = cells.words(" ".join(row.text for row in (*table.titles, *table.header)))
+    said = {word for word in cells.words(above[-1].text) if not word.isdigit()}
+    numbers = set(re.findall(r"\d{3,}", above[-1].text))
+    numbers -= set(re.findall(r"\d{3,}", " ".join(row.text for row in table.titles)))
+    if table.titles and (numbers or said - known - {"continued", "cont", "page", "of"}):
+        raise FloodkitError(
+            f"Row {above[-1].number} ({above[-1].text}) starts a second table, with its own title, "
+            "which may be another river's. Add a column of stations, or give each its own file."
+        )
+
+
 def data_rows(table: Table, columns: Columns, notes: Notes) -> list[tuple[Row, When | None]]:
     """The rows that should each hold a flow."""
     dated = columns.when is not None
@@ -139,6 +155,8 @@ def data_rows(table: Table, columns: Columns, notes: Notes) -> list[tuple[Row, W
             if table.width == 1 and (row.number < last or row.cells):
                 kept.append((row, None))
         elif row.cells in headings:
+            if columns.station is None:
+                _refuse_a_new_title(table, row)
             notes.add("Passed over as a repeat of the header, with the same river below it", row)
         elif row.comment:
             if cells.is_value(flow):

@@ -151,7 +151,7 @@ def cut_off_floods(entries: list[Entry], notes: Notes) -> list[Entry]:
         if (dated and entry.when and entry.when.vague) or (far and entry.flow > largest):
             notes.add(
                 "Taken as historical, being cut off from the gauged years and either undated or "
-                "larger than any of them (historical= overrides this)",
+                "larger than any of them (naming the historical years overrides this)",
                 entry.row,
             )
             found.append(entry)

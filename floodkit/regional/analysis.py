@@ -103,7 +103,8 @@ def regional_analysis(
         d = discordancy(region)
         cautions = list(d.cautions)
     except FloodkitError as error:
-        d, cautions = None, [str(error)]
+        # The error repeats the first sites that were left out, which have cautions of their own.
+        d, cautions = None, [str(error).split(" Site ")[0]]
     curve = growth_curve(region, z.abs().idxmin() if distribution is None else distribution)
     limits = curve.interval(
         return_period, level, correlation=correlation, simulations=simulations, seed=seed
@@ -118,6 +119,11 @@ def regional_analysis(
         cautions.append(
             f"The {curve.distribution.label} has Z = {z[name]:.2f}, beyond {Z_LIMIT}. "
             f"Consider {listed(z.accepted)}."
+        )
+    if name not in z.index and len(curve.parameters) <= 3:
+        cautions.append(
+            f"Z does not test the {curve.distribution.label}, and the limits take it as right. "
+            "Compare it with a family that Z accepts."
         )
     every = dict.fromkeys([*h.cautions, *cautions, *z.cautions, *limits.cautions])
     return RegionalAnalysis(d, h, z, curve, limits, tuple(every))

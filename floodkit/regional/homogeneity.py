@@ -63,7 +63,7 @@ def discordancy(region: Region) -> "ResultSeries":
 
     from floodkit.regional.series import ResultSeries
 
-    remedy = "Add sites, or compare these by eye in region.summary."
+    remedy = "Add sites, or compare these sites' ratios by eye."
     region, ratios = _site_ratios(region, "Discordancy", FEWEST_FOR_DISCORDANCY, remedy)
     sites = len(region)
     axes, spreads, _ = np.linalg.svd(

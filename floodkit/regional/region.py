@@ -99,11 +99,11 @@ class Region(Summary):
         self._require_sites()
         if len({np.shape(values)[:-1] for values in self.flows.values()}) > 1:
             raise FloodkitError("In a batch of regions, every site needs the same leading axes.")
-        stated = {getattr(record, "units", None) for record in self._records.values()} - {None}
+        stated = {x.units: s for s, x in self._records.items() if isinstance(x, Record) and x.units}
         if len(stated) > 1:
             raise FloodkitError(
-                f"The sites mix units: {listed(sorted(map(str, stated)))}. Convert them with "
-                "Record.to_units first."
+                f"The sites mix units: {listed(sorted(f'{u} at {s}' for u, s in stated.items()))}. "
+                "Convert them with Record.to_units (--to-units)."
             )
         #: The units of the flows, where known.
         self.units: str | None = next(iter(stated), None)

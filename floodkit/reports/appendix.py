@@ -14,7 +14,8 @@ _ANSWER = "Site intervals"
 
 def with_appendix(sections: Sequence[Section]) -> list[Section]:
     """The sections, followed by one that holds their long tables if they have any."""
-    kept, moved = [], []
+    kept: list[Section] = []
+    moved: list[Block] = []
     for section in sections:
         blocks: list[Block] = []
         before = len(moved)

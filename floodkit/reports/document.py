@@ -54,6 +54,8 @@ class Column:
             return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
         if self.kind == "percent":
             return percent(value)
+        if self.heading == "p" and 0 <= value < 0.0005:
+            return "<0.001"
         if self.kind == "flow":
             shown = figures(value)
         elif self.kind == "data":

@@ -2,8 +2,10 @@
 
 import inspect
 import os
+import re
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +13,14 @@ from floodkit._display import listed
 from floodkit._inputs import count
 from floodkit.errors import FloodkitError
 from floodkit.records import Record, read, read_many
+from floodkit.records.cells import words
 from floodkit.records.reading import Records
+from floodkit.records.vocabulary import DERIVED, FILLERS, FLOW
 from floodkit.regional.region import Region
 
 _AFTER_READING = ("to_units", "threshold", "since")
+#: A heading made of these words alone names a quantity, not a station.
+_MEASURES = FLOW | FILLERS | DERIVED | words("lower upper limit estimate adjusted revised original")
 
 
 def _is_file(data: object) -> bool:
@@ -34,6 +40,12 @@ def paths(data: Any) -> list[Path]:
     records = data.values() if isinstance(data, Mapping) else [data]
     sources = {record.source for record in records if isinstance(record, Record)}
     return [source.path for source in sources if source and source.path]
+
+
+def _are_stations(columns: Records) -> bool:
+    """Whether columns of flows are clearly different stations, and not measures of one river."""
+    named = (words(re.sub(r"[(\[].*", "", name)) for name in columns)
+    return len(columns) > 2 and not any(each and each <= _MEASURES for each in named)
 
 
 def _read(file: Any, options: dict[str, Any]) -> Record | Records:
@@ -58,9 +70,13 @@ def _read(file: Any, options: dict[str, Any]) -> Record | Records:
             records = read_many(file, **options)
     except FloodkitError as error:
         raise problem or error from None
-    if problem and len(records) < 2:
+    if problem and "More than one column" in str(problem) and not _are_stations(records):
         raise problem
-    return next(iter(records.values())) if len(records) == 1 and not records.failed else records
+    if len(records) > 1:
+        return records
+    (record,) = records.values()
+    left_out = [f"{name} is left out. {cause}" for name, cause in records.failed.items()]
+    return replace(record, cautions=(*left_out, *record.cautions))
 
 
 def _with_history(record: Record, threshold: float | None, since: int | None) -> Record:

@@ -1,13 +1,14 @@
 """Passages that the reports on a river and on a region share."""
 
 import hashlib
+import re
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
-from floodkit._display import figures, typeset, with_units
+from floodkit._display import figures, listed, typeset, with_units
 from floodkit.records import Record
 from floodkit.reports.choices import Choices
 from floodkit.reports.document import Block, Column, Facts, Points, Section, Table, Text, percent
@@ -18,6 +19,9 @@ _REWORDED = {
     "To use the history too, call fk.fit_historical(record).": "",
     "Print a record to see them.": "They are listed with the sites.",
     "Pass correlation='estimate'.": "",
+    "give year_start= (--year-start)": "give the first month (--year-start)",
+    "with year_start=": "with --year-start",
+    "such as 'pe3'": "such as the Pearson III",
 }
 
 REFERENCES = {
@@ -48,7 +52,8 @@ def cautions(found: Iterable[str]) -> list[str]:
     for text in found:
         for old, new in _REWORDED.items():
             text = text.replace(old, new)
-        plain.append(text.strip())
+        text = re.sub(r"\b[a-z_]+= \((--[a-z-]+)\)", r"\1", text)
+        plain.append(re.sub(r"^(Site (.+) is left out\.) Cannot use \2\.", r"\1", text).strip())
     return list(dict.fromkeys(plain))
 
 
@@ -70,6 +75,12 @@ def with_limits(row: Any, units: str | None, choices: Choices) -> str:
         f"{with_units(row.estimate, units)}, with a {choices.confidence} confidence interval of "
         f"{figures(row.lower)} to {with_units(row.upper, units)}"
     )
+
+
+def parameters(fitted: Any) -> str:
+    """A distribution's parameters, as part of a sentence."""
+    named = (f"{name} {figures(value, 4)}" for name, value in fitted.parameters.items())
+    return listed(named).replace(" -", " −")
 
 
 def allowed(flow: float, choices: Choices) -> float:
@@ -155,13 +166,21 @@ def _checksum(data: Sequence[Any]) -> tuple[str, str, str]:
     return "not from a file", "SHA-256 of the values", hashlib.sha256(values.encode()).hexdigest()
 
 
+def _option(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+
 def provenance(data: Sequence[Any], choices: Choices, reading: dict) -> tuple[Section, str]:
     """The section that lets the report be made again, and the footer of each page."""
     name, summed, digest = _checksum(data)
     usual = {key: getattr(choices, key) for key in ("return_period", "level", "design_life")}
     options = reading | usual | choices.changed()
     options.pop("seed", None)
-    shown = "; ".join(f"{key.replace('_', ' ')}: {value}" for key, value in options.items())
+    shown = "; ".join(
+        f"{key.replace('_', ' ')}: {_option(value)}" for key, value in options.items()
+    )
     software = f"floodkit {version('floodkit')}"
     rows = [
         ("Input", name),

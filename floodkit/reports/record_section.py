@@ -49,17 +49,20 @@ def _apart(record: Record) -> list[Text]:
         absent = set(range(record.years.min(), record.years.max())) - {*record.years.tolist()}
         if absent := absent - {*record.rejected}:
             found.append(Text(f"{listed(_runs(sorted(absent)), 20)}.", "Years with no maximum:"))
+    told = prose.cautions(record.cautions)
     if record.rejected:
+        told = [text for text in told if not text.startswith("Rejected by the agency")]
         floods = (f"{y} ({with_units(q, record.units, 4)})" for y, q in record.rejected.items())
         found.append(Text(f"{listed(floods, 20)}.", "Rejected by the agency, and not used:"))
     if past is not None:
+        told = [text for text in told if not text.startswith("Historical peaks are kept apart")]
         said = f"{past.describe(record.units)}."
         if past.threshold is not None:
             said += f" The threshold is {with_units(past.threshold, record.units, 4)}."
         if past.period is not None:
             said += f" The period is {past.period[0]} to {past.period[1]}."
         found.append(Text(said, "Historical floods, kept apart from the gauged years:"))
-    return found + [Text(text) for text in prose.cautions(record.cautions)]
+    return found + [Text(text) for text in told]
 
 
 def record_section(record: Record) -> Section:

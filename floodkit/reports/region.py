@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from floodkit import plots
-from floodkit._display import figures, listed
+from floodkit._display import listed
 from floodkit.distributions import FAMILIES
 from floodkit.plots.style import COLOURS, POINTS
 from floodkit.records import Record
@@ -13,7 +13,7 @@ from floodkit.regional.analysis import RegionalAnalysis, regional_analysis
 from floodkit.regional.homogeneity import Z_LIMIT
 from floodkit.regional.limits import mean_correlation, site_limits
 from floodkit.regional.region import Region
-from floodkit.reports import prose
+from floodkit.reports import prose, site_checks
 from floodkit.reports.appendix import with_appendix
 from floodkit.reports.choices import Choices
 from floodkit.reports.document import (
@@ -57,33 +57,13 @@ def analyse(region: Region, choices: Choices) -> tuple[RegionalAnalysis, list[st
     return analysis, said
 
 
-def _mixtures(records: list[Any]) -> list[str]:
-    """Cautions for records that are not of one kind."""
-    found = []
-    bases = {record.basis for record in records if getattr(record, "basis", "")}
-    if len(bases) > 1:
-        found.append(
-            f"The sites' maxima are of different things: {listed(sorted(bases))}. Their growth "
-            "curves need not be alike, and each site's design floods are of its own kind."
-        )
-    elif bases == {"daily means"}:
-        found.append("The maxima are daily means, which are lower than the peaks within the day.")
-    unstated = [record for record in records if not getattr(record, "units", None)]
-    if unstated and len(unstated) < len(records):
-        found.append(
-            f"{len(unstated)} of the sites do not state their units, and are shown as if they were "
-            "those of the others. Check them before using their design floods."
-        )
-    return found
-
-
 def document(region: Region, choices: Choices, reading: dict) -> Document:
     """The report on a region."""
     choices.refuse(("method", "history"), "is for a report on one river")
     analysis, said = analyse(region, choices)
     region, h, limits = analysis.region, analysis.heterogeneity, analysis.interval
     records = list(region.records.values()) if region.has_flows else []
-    cautions = prose.cautions([*analysis.cautions, *said, *_mixtures(records)])
+    cautions = prose.cautions([*analysis.cautions, *said, *site_checks.cautions(analysis)])
     provenance, footer = prose.provenance(records or [region.summary], choices, reading)
     sections = [
         sites_section(analysis),
@@ -151,6 +131,8 @@ def sites_section(analysis: RegionalAnalysis) -> Section:
             f"others. Above {d.critical:.2f} it is a reason to check the site's data. "
             + (f"That applies to {listed(d.discordant)}, kept here." if marked else "None is.")
         ).replace("None is.", "No site is above that.")
+    said += " Each dated record was tested for trend, and for nothing else: a report on the site "
+    said += "alone screens it in full."
     blocks: list[Block] = [Text(said), Table("Sites", "The sites.", columns, rows, marked)]
     notes = [[str(site), f"Left out. {cause}"] for site, cause in region.excluded.items()]
     for site, record in records.items():
@@ -254,7 +236,7 @@ def _curve(analysis: RegionalAnalysis, choices: Choices) -> Section:
         ax.set(ylabel="Flow / mean annual flood", ylim=(0, None))
         ax.legend(frameon=False, loc="upper left", fontsize=9)
 
-    parameters = listed(f"{name} {figures(value, 4)}" for name, value in curve.parameters.items())
+    parameters = prose.parameters(curve)
     names = ["Growth factor", *(f"{end} {choices.confidence} limit" for end in ("Lower", "Upper"))]
     blocks: list[Block] = [
         Text(

@@ -14,6 +14,7 @@ from floodkit._display import caution_lines
 from floodkit._inputs import DEFAULT_SEED
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
+from floodkit.records.reading import Readable
 from floodkit.regional.region import Region
 from floodkit.reports import inputs, saving
 from floodkit.reports.choices import Choices
@@ -108,7 +109,7 @@ class Report:
 
 
 def report(
-    data: Record | Region | Mapping | ArrayLike | os.PathLike[str],
+    data: Record | Region | Mapping | ArrayLike | Readable,
     path: str | os.PathLike[str] | None = None,
     *,
     distribution: str | None = None,
@@ -177,6 +178,8 @@ def report(
         seed=seed,
     )
     reading = {name: value for name, value in reading.items() if value is not None}
+    if reading.keys() & {"threshold", "since"}:
+        choices.refuse(("history",), "leaves out the history that a threshold describes")
     sources = inputs.paths(data)
     if path is not None:
         _target(path, sources)

@@ -31,11 +31,15 @@ from floodkit.single_site.screening import screen
 _CONSEQUENCES = {
     "trend": "The estimate is for the average conditions of the record, which may not be today's.",
     "change": "If the river or its rating changed then, only the later years describe it now.",
-    "dependence": "The record then holds less than its length suggests, and the interval is too "
-    "narrow.",
+    "dependence": "The interval takes the years as independent, and is too narrow if large floods "
+    "come in runs.",
     "high outlier": "It is kept in the fit. Check that it was measured correctly.",
     "low outliers": "Very small maxima can bend a curve that is meant for large ones.",
 }
+_FIXED_TAIL = (
+    "This distribution fixes the heaviness of the tail in advance, so its interval is narrow by "
+    "assumption. An honest interval that lets the record decide is much wider."
+)
 
 
 def document(record: Record, choices: Choices, reading: dict) -> Document:
@@ -47,6 +51,8 @@ def document(record: Record, choices: Choices, reading: dict) -> Document:
     flagged = tests[tests.flagged]
     doubts = [f"{row.finding} {_CONSEQUENCES[check]}" for check, row in flagged.iterrows()]
     unstated = ["The input does not state its units. Every flow here is in those of the input."]
+    unused += [_FIXED_TAIL] * (len(found.distribution.parameters) < 3)
+    unused += _disagreement(record, chosen, found, choices)
     cautions = prose.cautions(
         [*chosen.cautions, *doubts, *found.cautions, *unused, *unstated * (not record.units)]
     )
@@ -89,6 +95,23 @@ def document(record: Record, choices: Choices, reading: dict) -> Document:
             ("Design floods", f"{found.code}\nfloods"),
         ],
     )
+
+
+def _disagreement(
+    record: Record, chosen: selection.Selection, found: Estimate, choices: Choices
+) -> list[str]:
+    """A caution if the estimator that was asked for is far from the usual one."""
+    usual = chosen.table[f"flood_{choices.period:g}"].get(chosen.name)
+    if (
+        not choices.method
+        or not usual
+        or abs(found.floods.estimate[choices.period] / usual - 1) < 0.1
+    ):
+        return []
+    return [
+        f"The estimate depends on the method. By L-moments on the gauged years, as in the table of "
+        f"distributions, the same family gives {with_units(usual, record.units)}."
+    ]
 
 
 def _summary(
@@ -180,9 +203,12 @@ def _comparison(record: Record, chosen: selection.Selection, choices: Choices) -
 
 def _curve(record: Record, found: Estimate, choices: Choices) -> Section:
     fitted, largest = found.distribution, record.flows.max()
-    parameters = listed(f"{name} {figures(value, 4)}" for name, value in fitted.parameters.items())
+    parameters = prose.parameters(fitted)
     said = f"The {found.description} has {parameters}."
-    said += " A negative shape means a heavy upper tail." * ("shape" in fitted.parameters)
+    if np.isfinite(top := fitted.support[1]):
+        said += f" It is bounded above, at {with_units(top, record.units)}."
+    elif fitted.parameters.get("shape", 0) < 0:
+        said += " The negative shape means a heavy upper tail."
     period = fitted.return_period(largest)
     if period < 1e5:
         said += (
@@ -233,14 +259,16 @@ def _uncertainty(record: Record, found: Estimate, choices: Choices) -> Section:
     if row.estimate > 0:
         width = f"The upper limit is {figures(row.upper / row.estimate, 2)} times the estimate. "
     why = (
-        f"{width}A record of {record.n} years has a {chance} chance of holding even one flood as "
-        f"large as the {period:g}-year flood. The heaviness of the tail is judged from the few "
+        f"{width}The chance that {record.n} gauged years hold even one flood as large as the "
+        f"{period:g}-year flood is {chance}. The heaviness of the tail is judged from the few "
         "largest floods, and rivers with much heavier tails can give a record just like this "
         "one. An honest interval from a short record is therefore very wide, and reaches further "
         "above the estimate than below it. A narrower one from the same data would miss the truth "
         "more often than it claims."
     )
-    if period * 2 <= record.n:
+    if len(found.distribution.parameters) < 3:
+        why = f"{width}{_FIXED_TAIL}"
+    elif period * 2 <= record.n:
         why = (
             f"{width}The {period:g}-year flood lies well within a record of {record.n} years. The "
             "interval widens quickly for rarer floods, whose size rests on the few largest."
@@ -248,12 +276,14 @@ def _uncertainty(record: Record, found: Estimate, choices: Choices) -> Section:
     narrower = (
         "Pooling the record with those of similar rivers fixes the shape of the tail, and usually "
         "narrows the interval most. A historical flood helps too, if it is known to be the largest "
-        "for a long time, even when its size is rough. A few more years of gauging change little."
+        "for a long time, even when its size is rough. So does more gauging, but slowly."
     )
     blocks = [
         Text(why, "Why the interval is as wide as it is."),
         Text(narrower, "What narrows it."),
     ]
+    if found.evidence != f"{record.n} gauged years":
+        blocks.append(Text(f"This interval already draws on {found.evidence}."))
     return Section("How sure is the answer?", blocks + prose.left_out_of_the_interval(choices))
 
 

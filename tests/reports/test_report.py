@@ -213,3 +213,34 @@ def test_a_bad_request_names_its_cause_and_writes_nothing(spey, tmp_path, name, 
     with pytest.raises(fk.FloodkitError, match=cause):
         fk.report(spey, tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "header", ["A,B", "Peak flow,Daily flow", "Peak flow (m3/s),Lower (m3/s),Upper (m3/s)"]
+)
+def test_measures_of_one_river_are_not_pooled_as_stations(spey, header):
+    width = header.count(",") + 1
+    rows = [
+        ",".join(map(str, [year, *(flow * (1 + i / 9) for i in range(width))]))
+        for year, flow in zip(spey.years, spey, strict=True)
+    ]
+    with pytest.raises(fk.FloodkitError, match="--column"):
+        fk.report("\n".join([f"Year,{header}", *rows]))
+
+
+def test_a_wide_table_is_a_region_whose_sites_are_tested_for_trend(sites):
+    table = pd.DataFrame({name: record.to_series() for name, record in sites.items()})
+    table["site 0"] += 8 * np.arange(30)
+    report = fk.report(table.to_csv())
+    assert list(report.tables["Sites"].index) == list(sites)
+    assert re.search(r"finds a trend at . of 6 sites: site 0 ", " ".join(report.cautions))
+
+
+def test_a_fixed_tail_is_cautioned(spey, sites):
+    assert "narrow by assumption" in " ".join(fk.report(spey, distribution="gumbel").cautions)
+    assert "Z does not test" in " ".join(fk.report(sites, distribution="gumbel").cautions)
+
+
+def test_a_database_with_one_usable_station_gives_that_river(shared):
+    report = fk.report(shared / "formats/hydat/hydat_small.sqlite3")
+    assert len(report.tables["Annual maxima"]) == 66 and "08NE102" in " ".join(report.cautions)

@@ -62,7 +62,7 @@ class Format:
         if options.units is not None and standard(options.units) != self.units:
             raise FloodkitError(
                 f"It gives its flows in {self.units}, not in {options.units}. Leave the units "
-                "out; Record.to_units converts a record once it is read."
+                "out; Record.to_units (--to-units) converts them."
             )
         if options.year_start not in (None, self.year_start):
             raise FloodkitError(
@@ -172,8 +172,8 @@ def record(
     if past:
         history = HistoricalFloods([flows.get(y, math.nan) for y in sorted(past)], sorted(past))
         cautions.append(
-            "Historical peaks are kept apart from the gauged years, and left out of an ordinary "
-            f"fit: {history.describe(form.units)}."
+            "Historical peaks are kept apart from the gauged years: "
+            f"{history.describe(form.units)}."
         )
     for year in sorted(past):
         for code in by_year[year].codes:

@@ -49,7 +49,7 @@ def agreed_units(stated: Iterable[str | None], given: str | None) -> str | None:
     if given is not None and found - {standard(given)}:
         raise FloodkitError(
             f"It gives its flows in {found.pop()}, not in {given}. Leave the units out; "
-            "Record.to_units converts a record once it is read."
+            "Record.to_units (--to-units) converts them."
         )
     return standard(given) if given is not None else next(iter(found), None)
 
