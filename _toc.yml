@@ -28,6 +28,7 @@ parts:
       - file: book/scorecard
       - file: book/errata
       - file: book/ahmads_stations
+      - file: book/whole_uk
       - file: notebooks/appendix_invariant_positions
       - file: notebooks/appendix_exact_positions
       - file: notebooks/appendix_anderson_darling
