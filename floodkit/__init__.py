@@ -43,6 +43,7 @@ from floodkit.regional.ungauged import ungauged_flood
 from floodkit.reports.report import Report, report
 from floodkit.single_site.comparison import compare
 from floodkit.single_site.edf import edf_statistic
+from floodkit.single_site.ema import EMAFit
 from floodkit.single_site.exceedances import historical_moments, historical_positions
 from floodkit.single_site.fitting import Fit, fit
 from floodkit.single_site.goodness import GoodnessOfFit, combine_p_values, goodness_of_fit
@@ -72,6 +73,7 @@ __all__ = [
     "Descriptors",
     "Discriminant",
     "Distribution",
+    "EMAFit",
     "Fit",
     "FloodkitError",
     "GEV",

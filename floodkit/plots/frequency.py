@@ -14,6 +14,7 @@ from floodkit.distributions import Distribution
 from floodkit.errors import FloodkitError
 from floodkit.plots.style import COLOURS, POINTS, flow_label, given_or_new, literal, set_title
 from floodkit.records import Record
+from floodkit.single_site.ema import EMAFit
 from floodkit.single_site.exceedances import historical_positions, history_of
 from floodkit.single_site.fitting import Fit, one_fit
 from floodkit.single_site.historical import HistoricalFit
@@ -133,7 +134,39 @@ def _with_history(ax: Axes, record: Record, positions: Positions) -> float:
     return max(flows.max(), history.threshold)
 
 
+def _with_censoring(ax: Axes, fit: EMAFit, positions: Positions) -> float:
+    """The floods of a Bulletin 17C fit at their exceedance positions. Returns the highest drawn."""
+    if not isinstance(positions, str):
+        raise FloodkitError("For expected moments, give positions by name, such as 'weibull'.")
+    table = fit.observations(positions).dropna(subset="flow").sort_values("probability")
+    low, least = table.low_outlier, np.isinf(table.upper)
+    red = {"color": COLOURS["red"], "markersize": 6}
+    kinds: list[tuple[Any, str, dict[str, Any]]] = [
+        (table.gauged & ~low & ~least, "Gauged", {}),
+        (low, "Low outlier", {"color": COLOURS["grey"], "marker": "x"}),
+        (~table.gauged & ~least, "Historical", {**red, "marker": "s", "mfc": COLOURS["red"]}),
+        (least, "At least this large", {**red, "marker": "^"}),
+    ]
+    for chosen, label, style in kinds:
+        if chosen.any():
+            _points(
+                ax, *table.loc[chosen, ["probability", "flow"]].to_numpy().T, label=label, **style
+            )
+    ranged = table[(table.lower < table.upper) & ~least]
+    if len(ranged):
+        periods = 1 / (1 - ranged.probability)
+        ax.vlines(periods, ranged.lower, ranged.upper, COLOURS["ink"], lw=1, label="Flow interval")
+    if fit.low_outliers:
+        ax.axhline(
+            fit.low_threshold, c=COLOURS["grey"], ls=":", lw=1, label="Low-outlier threshold"
+        )
+    ax.set_ylabel(flow_label(fit.units))
+    return max(table.flow.max(), table.upper[~least].max())
+
+
 def _drawable(fit: object) -> Fit | HistoricalFit:
+    if isinstance(fit, EMAFit):
+        return fit
     if not isinstance(fit, HistoricalFit):
         return one_fit(fit, "This figure")
     if fit.record is None:
@@ -163,7 +196,8 @@ def frequency_curve(
     ----------
     fit : Fit or HistoricalFit, or a list or dict of them
         Several fits of one record are drawn without bands. A dict's keys label them. If one is
-        historical, its gauged and historical floods are placed by `historical_positions`.
+        historical, its gauged and historical floods are placed by `historical_positions`. If
+        one is by "ema", they are placed by `EMAFit.observations`, with low outliers marked.
     level : float or None
         The level of the band, which is `interval` at each return period. None leaves it out.
     positions : str or array_like
@@ -186,9 +220,17 @@ def frequency_curve(
     ax = return_period_axis(ax, variate=variate, longest=longest)
     flows = _gauged(first)
     history = next((each.record for _, each in fits if isinstance(each, HistoricalFit)), None)
-    if history is None:
+    censored = next((each for _, each in fits if isinstance(each, EMAFit)), None)
+    if censored is not None:
+        highest = _with_censoring(ax, censored, positions)
+        # A paleoflood widens the axis, and the curve goes with it.
+        left, longest = ax.get_xlim()
+        return_period_axis(ax, variate=variate, longest=longest).set_xlim(left=left)
+    elif history is not None:
+        highest = _with_history(ax, history, positions)
+    else:
         observations(first.record or flows, positions=positions, ax=ax)
-    highest = flows.max() if history is None else _with_history(ax, history, positions)
+        highest = flows.max()
     for label, each in fits:
         curve(each, ax=ax, label=literal(label))
     top = 1.08 * max(highest, *(each.design_flood(longest) for _, each in fits))

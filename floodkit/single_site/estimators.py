@@ -7,6 +7,7 @@ import numpy as np
 
 from floodkit._inputs import Floats, lookup
 from floodkit.distributions import GEV, GLO, TCEV, Distribution, LMoments, Moments
+from floodkit.errors import FloodkitError
 from floodkit.single_site import least_squares, likelihood, two_component
 from floodkit.single_site.positions import plotting_positions
 from floodkit.single_site.statistics import sorted_lmoments, sorted_moments
@@ -153,10 +154,25 @@ ESTIMATORS = {
 }
 
 
+#: Expected moments need each year's interval and threshold, not rows of flows, so they stand
+#: outside the table, and whatever works through the table refuses them.
+EMA = "ema"
+
+
+def method_named(name: str) -> str:
+    """The name of the method with this name or alias, which may be `EMA`."""
+    table = {key: e.name for e in ESTIMATORS.values() for key in (e.name, *e.aliases)}
+    return lookup(name, table | {EMA: EMA}, "method")
+
+
 def estimator_named(name: str) -> Estimator:
     """The estimator with this name or alias."""
-    table = {key: entry for entry in ESTIMATORS.values() for key in (entry.name, *entry.aliases)}
-    return lookup(name, table, "method")
+    if method_named(name) == EMA:
+        raise FloodkitError(
+            "Method 'ema' (Bulletin 17C) censors some years of one river, which this analysis "
+            "cannot allow for. Choose another method, or call fk.fit(record, 'lp3', method='ema')."
+        )
+    return ESTIMATORS[method_named(name)]
 
 
 def methods_for(family: Family) -> list[str]:

@@ -1,5 +1,6 @@
 """Fitting a distribution to a record, or to a batch of samples."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,16 +9,18 @@ from numpy.typing import ArrayLike
 
 from floodkit._display import Summary, figures, listed, with_units
 from floodkit._inputs import Floats, Numbers, read_only, return_periods
-from floodkit.distributions import GEV, Distribution, family_named
+from floodkit.distributions import GEV, Distribution, LogPearson3, family_named
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
 from floodkit.single_site import cautions
 from floodkit.single_site.estimators import (
+    EMA,
     ESTIMATORS,
     Estimator,
     Family,
     Settings,
     estimator_named,
+    method_named,
     methods_for,
 )
 from floodkit.single_site.positions import Positions, describe, resolve
@@ -149,6 +152,11 @@ def fit(
     positions: Positions | None = None,
     skew: str | None = None,
     approximate: bool = False,
+    thresholds: Sequence[tuple[int, int, float]] | None = None,
+    intervals: Mapping[int, tuple[float, float]] | None = None,
+    low_threshold: float | None = None,
+    regional_skew: float | None = None,
+    regional_skew_mse: float | None = None,
 ) -> Fit:
     """Fit a distribution to annual maxima.
 
@@ -158,11 +166,12 @@ def fit(
         Five or more values. An array of more axes is a batch, with a sample along the last.
     distribution : str
         "glo", "gev", "gumbel", "gno" (or "ln3"), "pe3", "lp3", "gpa", "kappa", "wakeby" or "tcev".
-        "lp3" is fitted to the base-10 logarithms, so it refuses a zero.
+        "lp3" is fitted to the base-10 logarithms, so it refuses a zero, except by "ema".
     method : str
         "lmoments", the default. "moments" and "ml" (maximum likelihood) for families of two or
         three parameters. "ols" and "gls" (least squares) for the GLO, and "median", the Flood
-        Estimation Handbook's fit. The TCEV has "ml" alone, which is its default.
+        Estimation Handbook's fit. The TCEV has "ml" alone, which is its default. "ema" is Bulletin
+        17C's expected moments, for "lp3" and one record of ten or more years; it gives an `EMAFit`.
     positions : str or array_like
         A plotting position. L-moments are unbiased without one; least squares uses "weibull".
     skew : {"plain", "adjusted"}
@@ -170,6 +179,16 @@ def fit(
         for "pe3" and "lp3", as in Bulletin 17C, and plain for the others, as in Ahmad's thesis.
     approximate : bool
         For the GEV by L-moments, take the shape from Hosking's quadratic, not the exact root.
+    thresholds : list of (first_year, last_year, lower)
+        For "ema": periods in which any flood above `lower` would have been recorded. A year with
+        no flood is taken to have stayed below it. They add to the record's own history.
+    intervals : dict of year to (lower, upper)
+        For "ema": floods known only to lie in a range. Each replaces its year's flow, if any.
+    low_threshold : float
+        For "ema": floods below it are censored. By default the multiple Grubbs-Beck test sets it.
+        With 0, only zeros are censored.
+    regional_skew, regional_skew_mse : float
+        For "ema": a regional skew of the logarithms and its mean square error, both or neither.
 
     Returns
     -------
@@ -183,9 +202,22 @@ def fit(
     936
     """
     family = family_named(distribution)
-    estimator = estimator_named(methods_for(family)[0] if method is None else method)
+    method = method_named(methods_for(family)[0] if method is None else method)
     given = {"positions": positions, "skew": skew, "approximate": approximate or None}
     options = {key: value for key, value in given.items() if value is not None}
+    censoring = {"thresholds": thresholds, "intervals": intervals, "low_threshold": low_threshold}
+    bulletin = {**censoring, "regional_skew": regional_skew, "regional_skew_mse": regional_skew_mse}
+    bulletin = {key: value for key, value in bulletin.items() if value is not None}
+    if method == EMA:
+        from floodkit.single_site.ema import fit_ema  # which builds on this module
+
+        _check_ema(family, options)
+        return fit_ema(data, bulletin)
+    if bulletin:
+        raise FloodkitError(
+            f"{next(iter(bulletin))}= is for Bulletin 17C. Omit it, or fit 'lp3' with method='ema'."
+        )
+    estimator = estimator_named(method)
     _check_choice(family, estimator, options)
     sample = as_sample(data, SHORTEST_RECORD, "a fit")
     if not sample.batch_shape:
@@ -220,7 +252,25 @@ def one_fit(given: object, what: str) -> Fit:
     """The fit of a single record, or an error that says what needs one."""
     if not isinstance(given, Fit) or given.distribution.batch_shape:
         raise FloodkitError(f"{what} takes the fit of one record, as fk.fit(record) gives.")
+    if given.method == EMA:
+        raise FloodkitError(
+            f"{what} takes every year as measured, and a fit by expected moments censors some. "
+            "Judge it by fk.plots.frequency_curve(fit), or fit by another method."
+        )
     return given
+
+
+def _check_ema(family: Family, options: dict) -> None:
+    if family is not LogPearson3:
+        raise FloodkitError(
+            f"Method 'ema' is Bulletin 17C's fit of the log-Pearson III, not of the {family.label} "
+            "distribution. Name the distribution 'lp3', as in fk.fit(record, 'lp3', method='ema')."
+        )
+    for option in options:
+        raise FloodkitError(
+            f"{option}= has no part in a fit by expected moments. Omit it."
+            + " A regional skew is given as regional_skew=." * (option == "skew")
+        )
 
 
 def _check_choice(family: Family, estimator: Estimator, options: dict) -> None:
@@ -250,5 +300,6 @@ def _check_alone(family: Family, sample: Sample) -> None:
         state = "zero" if distinct[0] == 0 else f"negative ({distinct[0]:g})"
         raise FloodkitError(
             f"The {family.label} distribution is fitted to logarithms, and {where} is {state}, "
-            "which has no logarithm. Use a distribution of the flows themselves, such as 'pe3'."
+            "which has no logarithm. Use a distribution of the flows themselves, such as 'pe3'"
+            + (", or method 'ema', which censors zeros." if distinct[0] == 0 else ".")
         )

@@ -15,6 +15,7 @@ from floodkit._progress import progress
 from floodkit.distributions import GEV, GLO, GPA
 from floodkit.errors import FloodkitError
 from floodkit.single_site import coverage, fiducial, historical, kjeldsen, profile
+from floodkit.single_site.ema import EMAFit
 from floodkit.single_site.estimators import Family
 from floodkit.single_site.fitting import Fit
 from floodkit.single_site.simulation import over_simulations
@@ -143,6 +144,14 @@ def _envelope(request: _Request) -> _Limits:
     return _Limits(values, own.failures, own.cautions)
 
 
+def _cohn(request: _Request) -> _Limits:
+    if not isinstance(request.fit, EMAFit):
+        raise FloodkitError(
+            "The cohn method is for a fit by method 'ema'. Leave method out, to get the default."
+        )
+    return _Limits(request.fit._limits(request.periods, np.ptp(request.tails))[:, None])
+
+
 #: Each method, and the simulations that it takes by default.
 METHODS: dict[str, tuple[Callable[[_Request], _Limits], int]] = {
     "fiducial": (_fiducial, 10_000),
@@ -150,6 +159,7 @@ METHODS: dict[str, tuple[Callable[[_Request], _Limits], int]] = {
     "bootstrap": (_bootstrap, 2_000),
     "profile": (_profile, 0),
     "kjeldsen": (_kjeldsen, 0),
+    "cohn": (_cohn, 0),
 }
 
 
@@ -177,13 +187,14 @@ def interval(
         Return periods in years, each above 1.
     level : float
         The confidence level. Each limit leaves half of the rest beyond it.
-    method : {"fiducial", "envelope", "bootstrap", "profile", "kjeldsen"}
+    method : {"fiducial", "envelope", "bootstrap", "profile", "kjeldsen", "cohn"}
         "fiducial" is the default for families of two or three parameters. Its limits come from
         the record's L-moments, whichever estimator gave the estimate. "envelope", the default
         for the others, takes the outermost of the bootstrap limits and the fiducial
         limits of the GLO, the GEV and the GPA. "bootstrap" is the parametric percentile bootstrap,
         whose upper limit is too low. "profile" is profile likelihood. "kjeldsen" is Kjeldsen's
         variance formula for the GLO by method "median", and refuses to go outside its range.
+        "cohn" is Bulletin 17C's interval, and the only one for a fit by "ema".
     simulations : int
         By default 10,000 for the fiducial method and 2,000 for those that refit.
     seed : int
@@ -214,9 +225,16 @@ def interval(
         )
     periods = _inputs.return_periods(return_period).ravel()
     level = _inputs.confidence_level(level)
-    if method is None:
+    if method is None and isinstance(fit, EMAFit):
+        method = "cohn"
+    elif method is None:
         method = "fiducial" if _has_fiducial(type(fit.distribution)) else "envelope"
     method = _inputs.lookup(method, {name: name for name in METHODS}, "interval method")
+    if isinstance(fit, EMAFit) and method != "cohn":
+        raise FloodkitError(
+            f"The {method} method would ignore the censoring and the regional skew of a fit by "
+            "expected moments. Leave method out, to get Bulletin 17C's limits."
+        )
     compute, usual = METHODS[method]
     if usual:
         fewest = int(np.ceil(round(2 / (1 - level), 6)))
