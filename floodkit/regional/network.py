@@ -9,6 +9,15 @@ from floodkit.records import Record
 from floodkit.regional.region import Region
 
 
+def simulated_record(name: str, truth: GLO, n: int, random: np.random.Generator) -> Record:
+    """The last `n` years to 2020 of an invented river."""
+    # The GLO reaches below zero in a few years in ten thousand, and those years are cut off.
+    floor = truth.cdf(0.0)
+    flows = truth.ppf(floor + (1 - floor) * random.uniform(1e-9, 1, n))
+    years = np.arange(2021 - n, 2021)
+    return Record(flows, years, "m3/s", f"Simulated {name}", origin="Simulated.")
+
+
 def simulated_region(sites: int = 160, *, seed: int = DEFAULT_SEED) -> Region:
     """An invented country of gauged catchments, wet and steep in the west and dry in the east.
 
@@ -45,14 +54,10 @@ def simulated_region(sites: int = 160, *, seed: int = DEFAULT_SEED) -> Region:
     descriptors["true_t3"] = 0.19 + 0.04 * wet - 0.02 * big + noise(0.03)
     mean = 100 * np.exp(0.85 * big + 1.3 * wet + noise(0.25)) * descriptors["attenuation"] ** 3
     truth = GLO.from_lmoments(LMoments(mean, mean * descriptors["true_cv"], descriptors["true_t3"]))
-    records = {}
-    for i, (name, n) in enumerate(
-        zip(descriptors.index, random.integers(15, 46, size), strict=True)
-    ):
-        # The GLO reaches below zero in a few years in ten thousand, and those years are cut off.
-        floor = truth[i].cdf(0.0)
-        flows = truth[i].ppf(floor + (1 - floor) * random.uniform(1e-9, 1, n))
-        years = np.arange(2021 - n, 2021)
-        records[name] = Record(flows, years, "m3/s", f"Simulated {name}", origin="Simulated.")
+    lengths = random.integers(15, 46, size)
+    records = {
+        name: simulated_record(name, truth[i], lengths[i], random)
+        for i, name in enumerate(descriptors.index)
+    }
     positions = pd.DataFrame({"east": east, "north": north}, descriptors.index)
     return Region(records, descriptors, positions)

@@ -1,0 +1,159 @@
+"""The equations of each edition. They take numbers, or arrays with an entry for each station."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from floodkit._inputs import Floats, Numbers
+from floodkit.errors import FloodkitError
+
+#: A catchment with no more URBEXT than this is rural, and may join a pooling group.
+RURAL = 0.03
+LARGEST_URBAN_FACTOR = 10.0
+
+
+class Catchment(NamedTuple):
+    """The descriptors that the equations use, all of one edition."""
+
+    area: Numbers
+    saar: Numbers
+    farl: Numbers
+    bfihost: Numbers
+    urbext: Numbers
+    fpext: Numbers
+
+
+class Edition:
+    """What the editions have in common."""
+
+    year: int
+    #: The edition's name for each descriptor.
+    names: Catchment
+    #: The a to e of QMED = a AREA^b c^(1000/SAAR) FARL^d e^(BFIHOST²).
+    regression: tuple[float, float, float, float, float]
+    #: The p, q and r of the correlation p exp(-q d) + (1 - p) exp(-r d).
+    decay: tuple[float, float, float]
+    #: The weight and the scale of each term of the similarity distance.
+    similarity: tuple[tuple[float, float], ...]
+    station_years: int
+    donors: int
+    #: The root mean square of ln(gauged QMED / QMED from descriptors) in the national archive, at
+    #: rural stations and then at urban ones. benchmarks/feh_archive.py measures it.
+    scatter: tuple[float, float]
+
+    def lacking(self, descriptors: Mapping[str, float], *, pooling: bool = False) -> list[str]:
+        """The descriptors that are absent, or zero where the equations cannot take a zero."""
+        zero = [n for n in (self.names.farl, self.names.bfihost) if descriptors.get(n) == 0]
+        needed = self.names if pooling else self.names[:-1]
+        return [n for n in needed if n not in descriptors] + [f"{n} above 0" for n in zero]
+
+    def catchment(self, descriptors: Mapping[str, float]) -> Catchment:
+        """This edition's descriptors, with NaN for any that is absent."""
+        return Catchment(*(descriptors.get(name, np.nan) for name in self.names))
+
+    def rural_qmed(self, c: Catchment) -> Numbers:
+        """QMED in m³/s, as if the catchment had no towns."""
+        a, area, saar, farl, soil = self.regression
+        return a * c.area**area * saar ** (1000 / c.saar) * c.farl**farl * soil ** (c.bfihost**2)
+
+    def urban_factor(self, c: Catchment) -> Numbers:
+        """What the towns multiply QMED by."""
+        return np.minimum(self._urban_factor(c), LARGEST_URBAN_FACTOR)
+
+    def correlation(self, km: Numbers) -> Numbers:
+        """Between the regression's errors at two centroids. It is the weight of a lone donor."""
+        p, q, r = self.decay
+        return p * np.exp(-q * km) + (1 - p) * np.exp(-r * km)
+
+    def distance(self, subject: Catchment, others: Catchment) -> Floats:
+        """The similarity distance, which is 0 between catchments that are alike."""
+        terms = zip(self.similarity, self._terms(subject), self._terms(others), strict=True)
+        return np.sqrt(sum(w * ((a - b) / scale) ** 2 for (w, scale), a, b in terms))
+
+    def weights(self, distance: Floats, n: Floats) -> Floats:
+        """The weights of a group's L-CVs, then of its L-skewnesses. Each row adds up to 1."""
+        weights = 1 / np.array(self._variances(distance, n))
+        return weights / weights.sum(axis=1, keepdims=True)
+
+    def urban_ratios(self, cv: float, t3: float, urbext: float) -> tuple[float, float]:
+        """A rural L-CV and L-skewness, adjusted for the towns."""
+        raise NotImplementedError
+
+    def _urban_factor(self, c: Catchment) -> Numbers:
+        raise NotImplementedError
+
+    def _terms(self, c: Catchment) -> tuple[Numbers, ...]:
+        raise NotImplementedError
+
+    def _variances(self, distance: Floats, n: Floats) -> tuple[Floats, Floats]:
+        raise NotImplementedError
+
+
+class _Of2008(Edition):
+    """Its urban adjustment is Kjeldsen's of 2010."""
+
+    year = 2008
+    names = Catchment("AREA", "SAAR", "FARL", "BFIHOST", "URBEXT2000", "FPEXT")
+    regression = (8.3062, 0.8510, 0.1536, 3.4451, 0.0460)
+    decay = (0.3998, 0.0283, 0.9494)
+    similarity = ((3.2, 1.28), (0.5, 0.37), (0.1, 0.05), (0.2, 0.04))
+    station_years = 500
+    donors = 6
+    scatter = (0.40, 0.45)
+
+    def urban_ratios(self, cv: float, t3: float, urbext: float) -> tuple[float, float]:
+        return cv * 0.5547**urbext, (t3 + 1) * 1.1545**urbext - 1
+
+    def _urban_factor(self, c: Catchment) -> Numbers:
+        runoff = 1 + 0.47 * c.urbext * c.bfihost / np.maximum(1 - c.bfihost, 1e-9)
+        return (1 + c.urbext) ** 0.37 * runoff**2.16
+
+    def _terms(self, c: Catchment) -> tuple[Numbers, ...]:
+        return np.log(c.area), np.log(c.saar), c.farl, c.fpext
+
+    def _variances(self, distance: Floats, n: Floats) -> tuple[Floats, Floats]:
+        return (
+            0.0047 * np.sqrt(distance) + 0.00115 + 0.02609 / (n - 1),
+            0.0219 * (1 - np.exp(-distance / 0.2360)) + 0.2743 / (n - 2),
+        )
+
+
+class _Of2025(Edition):
+    year = 2025
+    names = Catchment("AREA", "SAAR9120", "FARL2015", "BFIHOST19scaled", "URBEXT2015", "FPEXT")
+    regression = (6.8247, 0.8499, 0.1780, 3.0450, 0.0321)
+    decay = (0.4814, 0.0333, 0.4610)
+    similarity = ((1.74, 1.3207), (1.63, 0.3566), (0.26, 0.0976), (0.55, 0.0439), (0.82, 0.661))
+    station_years = 800
+    donors = 8
+    scatter = (0.40, 0.45)
+
+    def urban_ratios(self, cv: float, t3: float, urbext: float) -> tuple[float, float]:
+        return cv * 0.5269**urbext, t3
+
+    def _urban_factor(self, c: Catchment) -> Numbers:
+        paved = 0.3 * c.urbext
+        runoff = 1 + paved * (70 / (67.0674 - 63.82 * c.bfihost) - 1)
+        return (1 + paved) ** 1.8838 * runoff**3.52
+
+    def _terms(self, c: Catchment) -> tuple[Numbers, ...]:
+        return np.log(c.area), 1000 / c.saar, c.farl**2, c.fpext, 1 / c.bfihost
+
+    def _variances(self, distance: Floats, n: Floats) -> tuple[Floats, Floats]:
+        return (
+            0.020995 * (1 - np.exp(-distance / 9.6966)) + 0.05932 / (n - 1),
+            0.023184 * (1 - np.exp(-distance / 0.3772)) + 0.3844 / (n - 2),
+        )
+
+
+#: The newest comes first.
+EDITIONS: dict[int, Edition] = {2025: _Of2025(), 2008: _Of2008()}
+
+
+def edition_named(year: Any) -> Edition:
+    """The edition of a year, given as a number or as text."""
+    for edition in EDITIONS.values():
+        if str(year).strip() == str(edition.year):
+            return edition
+    raise FloodkitError(f"There is no FEH edition {year!r:.40}. Choose 2008 or 2025.")
