@@ -27,6 +27,7 @@ from floodkit.records.descriptors import Descriptors
 from floodkit.records.peaks import Peaks
 from floodkit.records.series import annual_maxima
 from floodkit.records.series.reading import read_series
+from floodkit.regional import feh
 from floodkit.regional.analysis import RegionalAnalysis, regional_analysis
 from floodkit.regional.binned import BinnedCurve, binned_growth_curve
 from floodkit.regional.clustering import Clusters, Discriminant, cluster, discriminate
@@ -115,6 +116,7 @@ __all__ = [
     "exact_positions",
     "expected_order_statistics",
     "explorers",
+    "feh",
     "fit",
     "fit_historical",
     "fit_sites",
