@@ -108,11 +108,16 @@ class EMAFit(Fit):
             )
         return super().refit(data)
 
-    def _limits(self, periods: Floats, level: float) -> Floats:
+    def _limits(self, periods: Floats, level: float) -> tuple[Floats, list[str]]:
         mean, sd, skew = self.parameters.values()
         parameters = np.array([mean, sd**2, skew])
+        logs, first_order = self._design.limits(parameters, self.regional_skew_mse, periods, level)
+        said = (
+            "So much of this record is censored that PeakFQ's refinement of the variances has no "
+            "solution. These limits use first-order variances, and may be far wider than PeakFQ's."
+        )
         with np.errstate(over="ignore"):
-            return 10 ** self._design.limits(parameters, self.regional_skew_mse, periods, level)[0]
+            return 10**logs, [said] * first_order
 
     @property
     def _standing_cautions(self) -> tuple[str, ...]:
@@ -249,7 +254,8 @@ def fit_ema(data: Record | ArrayLike, options: dict[str, Any]) -> EMAFit:
     final = station = estimate(lower, upper)
     station_mse = design.station_skew_mse(station)
     if regional is not None and regional_mse is not None:
-        final = estimate(lower, upper, regional, station_mse / (station_mse + regional_mse))
+        pull = design.skew_share(station) * station_mse / regional_mse
+        final = estimate(lower, upper, regional, pull / (1 + pull))
     return EMAFit(
         LogPearson3(final[0], np.sqrt(final[1]), final[2]),
         "ema",

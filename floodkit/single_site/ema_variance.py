@@ -3,7 +3,7 @@
 Values are logarithms and parameters are mean, variance and skew, as in `expected_moments`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -46,9 +46,8 @@ def _grid(centre: Floats, factor: Floats) -> tuple[Floats, Floats]:
     scores = np.stack(
         np.broadcast_arrays((1 + side * root) / np.sqrt(shape), *_CORNERS.T[1:]), axis=-1
     )
-    return centre[..., None, :] + (scores @ factor.swapaxes(-1, -2))[..., _ORDER], (
-        1 - side / root
-    ) / 8
+    points = centre[..., None, :] + (scores @ factor.swapaxes(-1, -2))[..., _ORDER]
+    return points, (1 - side / root) / 8
 
 
 def _scatter(values: Floats, weights: Floats) -> Floats:
@@ -61,14 +60,25 @@ def _factor(covariance: Floats) -> Floats:
     return np.linalg.cholesky(covariance[..., _ORDER, :][..., _ORDER])
 
 
-def _of_parameters(raw: Floats, skew: Floats) -> Floats:
-    """The covariance of the parameters whose grid gives the raw moments this covariance."""
-    centre = np.stack([0 * skew, 1 + 0 * skew, skew], axis=-1)
+def _slopes(skew: Floats) -> Floats:
+    """The derivatives of the parameters by the raw moments, in standard units."""
     linear = np.tile(np.eye(3), (skew.size, 1, 1))
     linear[:, 2, 0], linear[:, 2, 1] = -3, -1.5 * skew
-    entries = _factor(linear @ raw @ linear.swapaxes(1, 2))[:, _ROWS, _COLUMNS]
+    return linear
+
+
+def _of_parameters(raw: Floats, skew: Floats, first_order: bool) -> Floats:
+    """The covariance of the parameters whose grid gives the raw moments this covariance.
+
+    A short, heavily censored record may have none, which raises `LinAlgError`.
+    """
+    linear = _slopes(skew) @ raw @ _slopes(skew).swapaxes(1, 2)
+    if first_order:
+        return linear
+    centre = np.stack([0 * skew, 1 + 0 * skew, skew], axis=-1)
+    entries = _factor(linear)[:, _ROWS, _COLUMNS]
     nudges, factor = 1e-7 * np.eye(7, 6, -1)[:, None], np.zeros((7, skew.size, 3, 3))
-    for _ in range(100):
+    for _ in range(50):
         factor[..., _ROWS, _COLUMNS] = entries + nudges
         points, weights = _grid(centre, factor)
         gap = (_scatter(_raw(points), weights) - raw)[..., _ROWS, _COLUMNS]
@@ -90,9 +100,32 @@ class Design:
     #: Whether the error of the skew is taken as if every year were measured. PeakFQ does so when
     #: the Grubbs-Beck test has chosen the censoring, which is then not fixed in advance.
     plain_skew_mse: bool = False
+    #: Whether variances are carried from moments to parameters by slopes alone, not by a grid.
+    first_order: bool = False
+
+    @property
+    def censors(self) -> bool:
+        """Whether any flood could have gone unmeasured."""
+        return bool(np.isfinite([self.lower, self.upper]).any())
 
     def raw_covariance(self, parameters: Floats) -> Floats:
         """The large-sample covariance of the three raw moments, in standard units, for each row."""
+        gain, spread = self._sandwich(parameters)
+        return gain @ spread @ gain.swapaxes(1, 2)
+
+    def skew_share(self, parameters: Floats) -> float:
+        """The part of a change in the skew that the iteration does not itself feed back.
+
+        Censored years repeat whatever skew they are given, and so multiply the pull of a regional
+        skew. PeakFQ 8 scales the pull by this share, unless the skew is within 0.04 of zero.
+        """
+        if abs(parameters[2]) < 0.04 or not self.censors:
+            return 1.0
+        gain = self._sandwich(parameters[None])[0][0] * self.years.sum()
+        return float(np.clip(1 / (_slopes(parameters[2:])[0] @ gain)[2, 2], 0, 1))
+
+    def _sandwich(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """How the raw moments answer to the sums of expected powers, and how those sums vary."""
         mean, variance, skew = parameters.T[..., None]
         low, high = ((end - mean) / np.sqrt(variance) for end in (self.lower, self.upper))
         centre = np.stack([0 * skew, 1 + 0 * skew, skew], axis=-1)
@@ -117,30 +150,31 @@ class Design:
             slopes -= np.einsum("rg,prgi->pri", years, powers[1:4] - powers[4:])
         spread = products - total * moments[0, :, :, None] * moments[0, :, None, :]
         gain = np.moveaxis(free, 0, -1) @ np.linalg.inv(np.moveaxis(slopes, 0, -1)) / total
-        return gain @ spread @ gain.swapaxes(1, 2)
+        return gain, spread
 
     def _station(self, parameters: Floats) -> tuple[Floats, Floats]:
         """For each row, the covariance of the station's parameters and the error of its skew."""
         held = parameters.copy()
         held[:, 2] = skew = np.clip(held[:, 2], LOWEST_SKEW, -LOWEST_SKEW)
-        covariance, n = _of_parameters(self.raw_covariance(held), skew), self.years.sum()
+        covariance = _of_parameters(self.raw_covariance(held), skew, self.first_order)
+        n = self.years.sum()
         mse = skew_mse(n, parameters[:, 2])
-        if not self.plain_skew_mse and np.isfinite([self.lower, self.upper]).any():
+        if not self.plain_skew_mse and self.censors:
             n = min(n, _LONGEST)
             whole = Design(np.array([-np.inf]), np.array([np.inf]), np.array([n]))
-            measured = _of_parameters(whole.raw_covariance(held), skew)
+            measured = _of_parameters(whole.raw_covariance(held), skew, self.first_order)
             mse = skew_mse(n, parameters[:, 2]) * covariance[:, 2, 2] / measured[:, 2, 2]
         scale = parameters[:, 1:2] ** np.array([0.5, 1, 0])
         return covariance * scale[:, :, None] * scale[:, None, :], mse
 
     def station_skew_mse(self, parameters: Floats) -> float:
         """The formula's error of the skew, scaled by what the censoring does to its variance."""
-        if self.plain_skew_mse or not np.isfinite([self.lower, self.upper]).any():
+        if self.plain_skew_mse or not self.censors:
             return float(skew_mse(self.years.sum(), parameters[2]))
         try:
             return float(self._station(parameters[None])[1][0])
         except np.linalg.LinAlgError:
-            raise _too_little() from None
+            return self._simpler().station_skew_mse(parameters)
 
     def _spread(self, parameters: Floats, regional_mse: float | None) -> tuple[Floats, Floats]:
         """For each row, a grid that stands for the sampling distribution of its estimates."""
@@ -154,8 +188,8 @@ class Design:
 
     def limits(
         self, parameters: Floats, regional_mse: float | None, periods: Floats, level: float
-    ) -> tuple[Floats, Floats]:
-        """The lower and upper limits of each quantile, and its variance.
+    ) -> tuple[Floats, bool]:
+        """The lower and upper limits of each quantile, and whether they are of first order.
 
         The standard error of a quantile rises with the quantile itself. A grid about each point
         of a first grid measures by how much, and Student's limits are skewed to allow for it.
@@ -169,7 +203,7 @@ class Design:
             (points,), (weights,) = self._spread(parameters[None], regional_mse)
             inner, inner_weights = self._spread(points, regional_mse)
         except np.linalg.LinAlgError:
-            raise _too_little() from None
+            return self._simpler().limits(parameters, regional_mse, periods, level)
         each = np.moveaxis(quantiles(inner), -1, 0)[..., None]
         errors = np.sqrt(_scatter(each, inner_weights)[..., 0, 0])
         joint = _scatter(np.stack([quantiles(points).T, errors], axis=-1), weights)
@@ -178,11 +212,12 @@ class Design:
         degrees = np.maximum(variance / (2 * rest), _FEWEST_DEGREES)
         t = scipy.special.stdtrit(degrees, (1 + level) / 2) * np.array([[-1], [1]])
         reach = np.sqrt(variance) * t / np.maximum(1 - slope * t, _LEAST_DIVISOR)
-        return quantiles(parameters) + reach, variance
+        return quantiles(parameters) + reach, self.first_order
 
-
-def _too_little() -> FloodkitError:
-    return FloodkitError(
-        "So little of this record is measured that the sampling error of its moments cannot be "
-        "found. Lower low_threshold, check the thresholds, or use a longer record."
-    )
+    def _simpler(self) -> "Design":
+        if self.first_order:
+            raise FloodkitError(
+                "So little of this record is measured that the sampling error of its moments "
+                "cannot be found. Lower low_threshold, or check the thresholds."
+            )
+        return replace(self, first_order=True)

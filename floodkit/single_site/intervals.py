@@ -149,7 +149,8 @@ def _cohn(request: _Request) -> _Limits:
         raise FloodkitError(
             "The cohn method is for a fit by method 'ema'. Leave method out, to get the default."
         )
-    return _Limits(request.fit._limits(request.periods, np.ptp(request.tails))[:, None])
+    values, cautions = request.fit._limits(request.periods, np.ptp(request.tails))
+    return _Limits(values[:, None], cautions=cautions)
 
 
 #: Each method, and the simulations that it takes by default.
