@@ -1,0 +1,327 @@
+"""A GEV or a GLO whose location or scale moves with a covariate."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from floodkit import _inputs
+from floodkit._display import Summary, listed, with_units
+from floodkit._inputs import DEFAULT_SEED, Floats, Numbers
+from floodkit.distributions import GEV, GLO, Distribution, family_named
+from floodkit.errors import FloodkitError
+from floodkit.records import Record
+from floodkit.single_site import cautions, design_life, trend_cautions
+from floodkit.single_site.chronology import Chronology
+from floodkit.single_site.covariate import PURPOSE, Covariate, paired
+from floodkit.single_site.design_life import DesignLife
+from floodkit.single_site.fitting import _check_alone
+from floodkit.single_site.intervals import STANDARD_PERIODS
+from floodkit.single_site.likelihood_ratio import LikelihoodRatio, likelihood_ratio
+from floodkit.single_site.risk import return_period_for_risk
+from floodkit.single_site.samples import as_sample
+from floodkit.single_site.trend_likelihood import (
+    SLOPES,
+    MovingSurface,
+    Target,
+    along,
+    standard_rows,
+)
+from floodkit.single_site.trend_table import flood_table
+
+if TYPE_CHECKING:
+    from floodkit._tables import ResultTable
+
+FEWEST_YEARS = 10
+_VARYING = {"location": ("location",), "scale": ("scale",), "both": ("location", "scale")}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TrendFit(Summary):
+    """A distribution that moves with a covariate. Made by `fit_trend`."""
+
+    #: The parameters that move: "location", "scale" or both.
+    varying: tuple[str, ...]
+    #: The confidence level of `slope_limits` and of a design life's limits.
+    level: float
+    n: int
+    units: str | None
+    #: How many samples of a batch have no fit. Their results are NaN.
+    failures: int
+    _cautions: tuple[str, ...]
+    _signed: bool
+    _series: Chronology
+    _covariate: Covariate
+    _surface: MovingSurface
+    #: The standardised rows, and the mean and L-scale (as columns) that undo that.
+    _x: Floats
+    _mean: Floats
+    _l2: Floats
+    _peaks: Floats
+    _ratios: Floats
+
+    @property
+    def description(self) -> str:
+        """The model in words."""
+        name = "the year" if self._covariate.is_year else "a covariate"
+        return f"{self._surface.family.label} with its {listed(self.varying)} moving with {name}"
+
+    @property
+    def log_likelihood(self) -> Numbers:
+        """The greatest log likelihood, to set beside that of a stationary fit by "ml"."""
+        with np.errstate(all="ignore"):
+            height = self._surface.height(self._x, self._peaks)
+        return self._series.shaped(height - self.n * np.log(self._l2[:, 0]))
+
+    def _per_unit(self, name: str, slope: Floats) -> Numbers:
+        size = self._l2[:, 0] if name == "location" else 1
+        return self._series.shaped(slope * size / self._covariate.spread)
+
+    @property
+    def slopes(self) -> dict[str, Numbers]:
+        """The rise per unit of the covariate: of the location, and of the scale's logarithm."""
+        return {name: self._per_unit(name, self._peaks[:, SLOPES[name]]) for name in self.varying}
+
+    @cached_property
+    def _slope_limits(self) -> Floats:
+        def slope(point: Floats, which: Floats) -> Floats:
+            return point[np.arange(len(point)), self._surface.free[3 + which]]
+
+        return self._surface.limits(self._x, self._peaks, slope, len(self.varying), self.level)
+
+    @property
+    def slope_limits(self) -> dict[str, tuple[Numbers, Numbers]]:
+        """Profile likelihood limits of each slope; NaN for one that cannot be found."""
+        return {
+            name: (self._per_unit(name, lower), self._per_unit(name, upper))
+            for name, lower, upper in zip(self.varying, *self._slope_limits.mT, strict=True)
+        }
+
+    def _along(self, values: Floats) -> Any:
+        """The distributions in the units of the flows, by sample and value."""
+        family = self._surface.family
+        with np.errstate(all="ignore"):
+            unit = along(family, self._peaks, self._covariate.standard(values))
+            location, scale, shape = unit.parameters.values()
+            location, scale = self._mean + self._l2 * location, self._l2 * scale
+        if np.any(np.isinf(location) | (scale / self._l2 > 1e100) | (scale / self._l2 < 1e-100)):
+            raise FloodkitError(
+                f"The trend cannot be carried to {self._covariate.words(values)}: the record has "
+                f"{self._covariate.words(self._covariate.values)}. Give values in the same units."
+            )
+        return family._unchecked(location, scale, shape)
+
+    def at(self, value: ArrayLike) -> Distribution:
+        """The distribution at a value of the covariate. Several values add their axes to it."""
+        values = _inputs.as_floats(value, "the covariate")
+        _inputs.require_finite(values, "the covariate")
+        shape = self._series.batch_shape + values.shape
+        parameters = self._along(values.ravel()).parameters.values()
+        return self._surface.family(*(each.reshape(shape) for each in parameters))
+
+    def design_flood(self, return_period: ArrayLike, *, at: float | None = None) -> Numbers:
+        """The flow with a chance of ``1 / return_period`` in a year whose covariate is `at`.
+
+        For a trend in time, `at` is by default the last year of the record.
+        """
+        return self.at(self._covariate.chosen(at)).design_flood(return_period)
+
+    def _flow_limits(self, flows: Target, count: int, level: float) -> Floats:
+        found = self._surface.limits(self._x, self._peaks, flows, count, level)
+        return self._mean + self._l2 * found
+
+    def interval(
+        self,
+        return_period: ArrayLike = STANDARD_PERIODS,
+        level: float = 0.95,
+        *,
+        at: float | None = None,
+        method: str | None = None,
+        simulations: int | None = None,
+        seed: int = DEFAULT_SEED,
+        **others: Any,
+    ) -> "ResultTable":
+        """`design_flood` with profile likelihood limits, as a table. `fk.interval` calls this."""
+        _inputs.lookup(method or "profile", {"profile": None}, "interval method for a trend")
+        unused = [*others, *["simulations"] * (simulations is not None)]
+        if unused:
+            raise FloodkitError(f"The interval of {PURPOSE} takes at=, but not {listed(unused)}.")
+        periods = _inputs.return_periods(return_period).ravel()
+        level, value = _inputs.confidence_level(level), self._covariate.chosen(at)
+        estimate = np.reshape(self.design_flood(periods, at=value), (-1, periods.size))
+        t = self._covariate.standard(value)
+
+        def flood(point: Floats, which: Floats) -> Floats:
+            there = along(self._surface.family, point, t)
+            return there._quantile(1 / periods[which, None], True)[:, 0]
+
+        said = [*self._cautions_at(np.array([value])), *cautions.on_extrapolation(self.n, periods)]
+        return flood_table(
+            periods,
+            np.array([estimate, *self._flow_limits(flood, periods.size, level)]),
+            said,
+            batch=bool(self._series.batch_shape),
+            signed=self._signed,
+            fit=self.description,
+            n=self.n,
+            units=self.units,
+            where=self._covariate.words(value),
+            level=level,
+            at=value,
+        )
+
+    def test(self, *, simulations: int = 999, seed: int = DEFAULT_SEED) -> LikelihoodRatio:
+        """Test the slopes against none, by the likelihood ratio.
+
+        The p-value is the share of records, drawn from the stationary fit, that gain as much from
+        a trend. It takes the years as independent.
+        """
+        return likelihood_ratio(
+            self._surface, self._series, self._x, self._ratios, self.description, simulations, seed
+        )
+
+    def design_life(
+        self, over: ArrayLike, *, flow: float | None = None, risk: float | None = None
+    ) -> DesignLife:
+        """The risk that a flow is exceeded in a design life, or the flow that has a chosen risk.
+
+        Parameters
+        ----------
+        over : array_like
+            The covariate's value in each year of the life, such as ``range(2030, 2080)``.
+        flow, risk : float
+            Give one, and the other is found. The years are taken as independent.
+        """
+        if (flow is None) == (risk is None):
+            raise FloodkitError("Give flow= to find its risk, or risk= to find its flow: just one.")
+        path, series, limits = design_life.as_path(over), self._series, None
+        years, t = self._along(path), self._covariate.standard(path)
+        if risk is None:
+            flows = _inputs.number(flow, "flow") + 0 * self._peaks[:, :1]
+        else:
+            chance = _inputs.number(risk, "risk")
+            return_period_for_risk(chance, years=path.size)  # refuses one outside 0 to 1
+            needed = partial(design_life.flow_for_risk, self._surface.family, t, chance)
+            limits = partial(self._life_limits, needed)
+            flows = self._mean + self._l2 * needed(self._peaks)[:, None]
+        with np.errstate(all="ignore"):
+            yearly = years._probability(flows, True)
+        said = self._cautions_at(path)
+        if not series.batch_shape:
+            said += trend_cautions.on_yearly(yearly[0], self.n)
+        return DesignLife(
+            flow=series.shaped(flows),
+            risk=series.shaped(design_life.chance_in_life(yearly)),
+            yearly=_inputs.read_only(yearly.reshape(*series.batch_shape, -1)),
+            level=self.level,
+            units=self.units,
+            cautions=tuple(said),
+            _span=self._covariate.words(path),
+            _limits=limits,
+        )
+
+    def _life_limits(self, needed: Target) -> tuple[Numbers, Numbers]:
+        lower, upper = map(self._series.shaped, self._flow_limits(needed, 1, self.level))
+        return lower, upper
+
+    def _cautions_at(self, values: Floats) -> list[str]:
+        found = [*self._cautions, *trend_cautions.on_reach(self._covariate, values)]
+        if not self._series.batch_shape:
+            there, recorded = self._along(values), self._along(self._covariate.values)
+            medians = np.abs(there.ppf(0.5)) if self._signed else there.ppf(0.5)
+            where = self._covariate.words(values)
+            found += trend_cautions.on_shape(self.at(values[0]), self._peaks[0, 2])
+            found += trend_cautions.on_flows(there.scale, recorded.scale, medians, where)
+        return found
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What to know before relying on the fit. An interval or a design life adds its own."""
+        return tuple(self._cautions_at(self._covariate.values))
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+        if self._series.batch_shape:
+            return self.description, [("samples", f"{len(self._x):,}, of {self.n} values each")]
+        covariate = self._covariate
+        rows = [("record", f"{self.n} floods, {covariate.words(covariate.values)}")]
+        for name, slope in self.slopes.items():
+            label, units = (name, self.units) if name == "location" else ("log scale", None)
+            limits = design_life.limits_in_words(*self.slope_limits[name])
+            rows.append((f"slope of {label}", f"{with_units(slope, units)} {covariate.step}"))
+            rows.append((f"its {100 * self.level:g}% limits", limits))
+        for end in (covariate.values.min(), covariate.values.max()):
+            rows.append((f"at {covariate.words(end)}", repr(self.at(end))))
+        return self.description, rows
+
+
+def fit_trend(
+    data: Record | ArrayLike,
+    distribution: str | type[Distribution] = "glo",
+    *,
+    vary: str = "location",
+    covariate: Any = None,
+    years: ArrayLike | None = None,
+    level: float = 0.95,
+) -> TrendFit:
+    """Fit, by maximum likelihood, a distribution that moves with the year or another covariate.
+
+    Parameters
+    ----------
+    data : Record or array_like
+        Ten or more values. An array of more axes is a batch, with a sample along the last.
+    distribution : {"glo", "gev"}
+    vary : {"location", "scale", "both"}
+        The location, the logarithm of the scale, or both, are straight lines in the covariate.
+    covariate : dict, Series or array_like, optional
+        By default the year. A dict, or a Series indexed by year, is matched to the years of the
+        record. An array has one value for each flow, in the same order. A batch shares it.
+    years, level
+        As for `mann_kendall`.
+
+    Returns
+    -------
+    TrendFit
+        In a batch, a sample with no fit gets NaN and is counted. Alone, it raises an error.
+
+    Examples
+    --------
+    >>> flows = GLO(100, 10, -0.1).sample(200) + 0.5 * np.arange(200)
+    >>> round(fit_trend(flows, years=range(1801, 2001)).slopes["location"], 1)
+    0.5
+    """
+    family = family_named(distribution)
+    if family not in (GLO, GEV):
+        raise FloodkitError(f"A trend is fitted to 'glo' or 'gev', not the {family.label}.")
+    varying = _inputs.lookup(vary, _VARYING, "choice of vary")
+    level, sample = _inputs.confidence_level(level), as_sample(data, FEWEST_YEARS, PURPOSE)
+    if not sample.batch_shape:
+        _check_alone(family, sample)
+    series, given = paired(data, sample, covariate, years)
+    surface = MovingSurface(family, given.standard(given.values), varying)
+    x, mean, l2 = standard_rows(series.rows)
+    peaks, ratios = surface.peaks(x)
+    failed = np.isnan(peaks[:, 0])
+    said = [*cautions.on_record(sample), *series.cautions, *trend_cautions.on_covariate(given)]
+    if failed.any():
+        said.append(trend_cautions.on_failure(failed, series.batch_shape, family.label))
+        if not sample.batch_shape:
+            raise FloodkitError(said[-1])
+    return TrendFit(
+        varying=varying,
+        level=level,
+        n=sample.n,
+        units=sample.units,
+        failures=int(failed.sum()),
+        _cautions=tuple(said),
+        _signed=bool(np.any(sample.values < 0)),
+        _series=series,
+        _covariate=given,
+        _surface=surface,
+        _x=x,
+        _mean=mean[:, None],
+        _l2=l2[:, None],
+        _peaks=peaks,
+        _ratios=ratios,
+    )
