@@ -99,7 +99,9 @@ def against_scipy(records=100, n=40):
         return min(-stats.genextreme.logpdf(x, p[2], location, scale).sum(), 1e6)
 
     options = {"method": "Nelder-Mead", "options": {"fatol": 1e-9, "maxfev": 4000}}
-    theirs = [-optimize.minimize(depth, [100, 3, -0.1, 10, 0.2], (x,), **options).fun for x in flows]
+    theirs = [
+        -optimize.minimize(depth, [100, 3, -0.1, 10, 0.2], (x,), **options).fun for x in flows
+    ]
     gaps = fk.fit_trend(flows, "gev", vary="both").log_likelihood - theirs
     print(f"\nLog likelihood less SciPy's, {records} records: {gaps.min():.1e} to {gaps.max():.1e}")
 

@@ -62,6 +62,7 @@ from floodkit.single_site.screening import screen
 from floodkit.single_site.statistics import lmoments, moments, pwms
 from floodkit.single_site.tail_formulas import TailFormula
 from floodkit.single_site.trend import mann_kendall, pettitt, serial_correlation
+from floodkit.single_site.trend_fit import TrendFit, fit_trend
 
 if TYPE_CHECKING:
     from floodkit import explorers, plots, published
@@ -102,6 +103,7 @@ __all__ = [
     "Report",
     "TCEV",
     "TailFormula",
+    "TrendFit",
     "Wakeby",
     "annual_maxima",
     "binned_growth_curve",
@@ -120,6 +122,7 @@ __all__ = [
     "fit",
     "fit_historical",
     "fit_sites",
+    "fit_trend",
     "goodness_of_fit",
     "growth_curve",
     "heterogeneity",

@@ -73,7 +73,9 @@ def chance_in_life(yearly: Floats) -> Floats:
         return 0.0 - np.expm1(np.log1p(-yearly).sum(axis=-1))
 
 
-def flow_for_risk(family: type[Distribution], t: Floats, risk: float, point: Floats, _which: Any = None) -> Floats:
+def flow_for_risk(
+    family: type[Distribution], t: Floats, risk: float, point: Floats, _which: Any = None
+) -> Floats:
     """The flow with this risk over the path t, for each point of a `MovingSurface`."""
     years, rows, life = along(family, point, t), len(point), t.size
     # The answer is between the least and the greatest of the flows for an unchanging river.

@@ -1,7 +1,7 @@
 """A GEV or a GLO whose location or scale moves with a covariate."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np

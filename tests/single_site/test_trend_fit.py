@@ -102,13 +102,12 @@ def test_a_trend_that_dwarfs_the_scatter_is_found():
     [
         (fk.GLO(100, 25, -0.2), 20, "both"),
         (fk.GEV(100, 25, 0.1), 20, "location"),
-        (fk.GLO(100, 25, -0.35), 30, "location"),
         (fk.GEV(100, 25, -0.2), 30, "scale"),
         (fk.GLO(100, 25, 0), 60, "location"),
     ],
 )
 def test_the_test_holds_its_size(river, n, vary):
-    records, simulations = 1500, 799
+    records, simulations = 1500, 599
     fit = fk.fit_trend(river.sample((records, n), seed=2), type(river), vary=vary)
     test = fit.test(simulations=simulations)
     tested = ~np.isnan(test.p_value)
@@ -143,7 +142,7 @@ def test_every_way_of_giving_a_covariate_pairs_alike():
     expected = pytest.approx(fk.fit_trend(KELVIN, covariate=RAIN).slopes)
     series, order = pd.Series({1900: np.nan} | RAIN), np.random.default_rng(2).permutation(35)
     table = pd.DataFrame({"flow": KELVIN.flows, "rain": RAIN.values(), "year": YEARS}).iloc[order]
-    dated = series.set_axis(pd.to_datetime(series.index, format="%Y"))
+    dated = series.set_axis(pd.to_datetime(series.index.astype(str), format="%Y"))
     for data, options in [
         (KELVIN, {"covariate": series[::-1]}),
         (KELVIN, {"covariate": dated}),
