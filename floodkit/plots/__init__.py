@@ -6,6 +6,7 @@ from floodkit.plots.paper import probability_paper
 from floodkit.plots.regions import dendrogram, growth_curves, site_map, site_scatter
 from floodkit.plots.series import time_series
 from floodkit.plots.style import COLOURS, new_axes
+from floodkit.plots.thresholds import mean_excess, threshold_stability
 
 __all__ = [
     "COLOURS",
@@ -15,6 +16,7 @@ __all__ = [
     "edf",
     "frequency_curve",
     "growth_curves",
+    "mean_excess",
     "new_axes",
     "null_distribution",
     "observations",
@@ -25,5 +27,6 @@ __all__ = [
     "return_period_axis",
     "site_map",
     "site_scatter",
+    "threshold_stability",
     "time_series",
 ]

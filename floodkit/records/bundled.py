@@ -6,8 +6,11 @@ from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from floodkit._inputs import lookup
 from floodkit.records.record import HistoricalFloods, Record
+from floodkit.records.units import conversion
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +31,12 @@ def _flows_and_years(rows: list[dict[str, str]]) -> tuple[list[float], list[int]
     return flows, [int(row["year"]) for row in rows] if dated else None
 
 
+def _key(name: str, entries: dict[str, Any], what: str) -> str:
+    keys = {key: key for key in entries}
+    keys |= {entry["station"]: key for key, entry in entries.items() if "station" in entry}
+    return lookup(name, keys, what)
+
+
 def load(name: str) -> Record:
     """A bundled river, by its short name or its USGS station number. `rivers` lists them.
 
@@ -38,9 +47,7 @@ def load(name: str) -> Record:
     ('Spey at Kinrara', 31, 'm3/s')
     """
     entries, sources = _catalogue()["rivers"], _catalogue()["sources"]
-    keys = {key: key for key in entries}
-    keys |= {entry["station"]: key for key, entry in entries.items() if "station" in entry}
-    key = lookup(name, keys, "river")
+    key = _key(name, entries, "river")
     entry, source = entries[key], sources[entries[key]["source"]]
     rows = list(csv.DictReader(_text(f"{key}.csv").splitlines()))
     past = [row for row in rows if row["kind"] == "historical"]
@@ -54,6 +61,33 @@ def load(name: str) -> Record:
         historical=historical,
         cautions=(*source.get("cautions", ()), *entry.get("cautions", ())),
     )
+
+
+def load_series(name: str) -> "pd.Series":
+    """The daily mean flows of a bundled river, in the units of its annual maxima.
+
+    "flat_brook" is the one river that has them. The Series is like that of `read_series`, and
+    ``attrs["origin"]`` says where it came from.
+
+    Examples
+    --------
+    >>> flows = load_series("flat_brook")
+    >>> len(flows), round(float(flows["1955-08-19"])), flows.attrs["units"]
+    (29345, 179, 'm3/s')
+    """
+    import pandas as pd
+
+    entries = {key: entry for key, entry in _catalogue()["rivers"].items() if "daily" in entry}
+    key = _key(name, entries, "daily series")
+    entry, daily = entries[key], entries[key]["daily"]
+    units = _catalogue()["sources"][entry["source"]]["units"]
+    flows = np.array(_text(f"{key}_daily.txt").split(), dtype=float)
+    flows *= conversion(daily["units"], units)
+    days = pd.date_range(daily["first_day"], periods=flows.size, name="time", unit="s")
+    series = pd.Series(flows, days, name=entry["name"])
+    origin = f"{daily['origin']} Station {entry['station']}."
+    series.attrs.update(units=units, cautions=(), origin=origin)
+    return series
 
 
 def rivers() -> "pd.DataFrame":

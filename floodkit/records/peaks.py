@@ -1,13 +1,13 @@
 """A river's peaks over a threshold, and the length of record in which they were counted."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from floodkit._display import Summary, figures, listed, with_units
-from floodkit._inputs import as_floats, number, read_only, require_finite
+from floodkit._inputs import as_floats, count, number, read_only, require_finite
 from floodkit.errors import FloodkitError
 from floodkit.records.source import Fingerprint
 from floodkit.records.units import standard
@@ -138,19 +138,69 @@ class Peaks(Summary):
     def __len__(self) -> int:
         return self.flows.size
 
-    @property
-    def years(self) -> float:
-        """The length of the record in years, less every day in a gap or a rejected period."""
+    def _watched_days(self) -> Any:
+        """The days of the period that are in no gap and no rejected period."""
         start, end = self.period
         watched = np.ones((end - start).days + 1, dtype=bool)
         for first, last in (*self.gaps, *self.rejected_periods):
             watched[max((first - start).days, 0) : max((last - start).days + 1, 0)] = False
-        return int(watched.sum()) / 365.25
+        return np.datetime64(start) + np.flatnonzero(watched)
+
+    @property
+    def years(self) -> float:
+        """The length of the record in years, less every day in a gap or a rejected period."""
+        return self._watched_days().size / 365.25
 
     @property
     def rate(self) -> float:
         """The mean number of peaks in a year of record."""
         return len(self) / self.years
+
+    def above(self, threshold: float) -> "Peaks":
+        """The peaks that reach a higher threshold, in the same years of record."""
+        threshold = number(threshold, "threshold")
+        if threshold < self.threshold:
+            raise FloodkitError(
+                f"The threshold {threshold:.10g} is below {self.threshold:.10g}, the one at which "
+                "these peaks were listed, so the floods between the two are missing. Choose "
+                f"{self.threshold:.10g} or more, or take the peaks afresh from the flow series."
+            )
+        kept = self.flows >= threshold
+        if not kept.any():
+            raise FloodkitError(
+                f"No peak reaches the threshold {threshold:g}: the largest is "
+                f"{with_units(self.flows.max(), self.units, 4)}. Lower the threshold."
+            )
+        return replace(
+            self,
+            dates=self.dates[kept],
+            flows=self.flows[kept],
+            threshold=threshold,
+            rejected=tuple(peak for peak in self.rejected if peak[1] >= threshold),
+        )
+
+    def annual_counts(self, year_start: int = 10) -> "pd.Series":
+        """The number of peaks in each complete year, including the years that had none.
+
+        A year starts in the month `year_start`, and is named after the calendar year in which it
+        starts. It is complete if none of its days is in a gap or a rejected period.
+        """
+        import pandas as pd
+
+        shift = count(year_start, "year_start") - 1
+        if shift > 11:
+            raise FloodkitError(f"year_start must be a month, from 1 to 12, not {year_start}.")
+
+        def year_of(moments: Any) -> Any:
+            return (moments.astype("datetime64[M]") - shift).astype("datetime64[Y]")
+
+        def first_day(years: Any) -> Any:
+            return (years.astype("datetime64[M]") + shift).astype("datetime64[D]")
+
+        years, watched = np.unique(year_of(self._watched_days()), return_counts=True)
+        years = years[watched == (first_day(years + 1) - first_day(years)).astype(int)]
+        counts = (year_of(self.dates) == years[:, None]).sum(axis=1)
+        return pd.Series(counts, pd.Index(1970 + years.astype(int), name="year"), name="peaks")
 
     def to_series(self) -> "pd.Series":
         """The flows as a pandas Series, indexed by date."""

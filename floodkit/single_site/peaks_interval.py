@@ -1,0 +1,88 @@
+"""The table of design floods and limits for a fit to peaks over a threshold."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from floodkit import _inputs
+from floodkit._display import listed, typeset
+from floodkit._inputs import Floats
+from floodkit.errors import FloodkitError
+from floodkit.single_site import excesses
+
+if TYPE_CHECKING:
+    from floodkit._tables import ResultTable
+    from floodkit.single_site.peaks_fit import PeaksFit
+
+
+def _on_limits(fit: "PeaksFit", periods: Floats, estimate: Floats, limits: Floats) -> Iterator[str]:
+    if not np.isfinite([estimate, *limits]).all():
+        raise FloodkitError(
+            f"The limits at {periods.max():g} years overflow. Ask for a shorter return period."
+        )
+    for found, what in (
+        (
+            (estimate < limits[0]) | (estimate > limits[1]),
+            "the interval is stretched to reach the estimate, which the peaks do not support",
+        ),
+        (
+            limits[0] < fit.threshold,
+            "the lower limit is under the threshold, where the model is only an extrapolation. "
+            "Read it as 'below the threshold'",
+        ),
+    ):
+        if found.any():
+            yield f"At {listed((f'{period:.4g}' for period in periods[found]), 4)} years {what}."
+
+
+def table(
+    fit: "PeaksFit", return_period: ArrayLike, level: float, simulations: int | None, seed: int
+) -> "ResultTable":
+    """What `PeaksFit.interval` returns."""
+    import pandas as pd
+
+    from floodkit._tables import ResultTable
+
+    periods, level = _inputs.return_periods(return_period).ravel(), _inputs.confidence_level(level)
+    tails, seed = np.array([1 - level, 1 + level]) / 2, _inputs.count(seed, "seed", minimum=0)
+    fewest = int(np.ceil(round(1 / tails[0], 6)))
+    wanted = max(10_000, 10 * fewest) if simulations is None else simulations
+    draws = _inputs.count(wanted, f"simulations, for a level of {level:g},", fewest)
+
+    estimate = np.reshape(fit.design_flood(periods), (-1, periods.size))
+    limits, held = np.full((2, *estimate.shape), np.nan), np.zeros(len(estimate))
+    with np.errstate(all="ignore"):
+        for rows, ordered in fit._groups(draws):
+            rates = excesses.plausible_rates(ordered.shape[1], fit.years, draws, seed)
+            limits[:, rows], held[rows] = excesses.limits(ordered, rates, periods, tails, seed)
+    # Below the threshold the curve is extrapolated, but no flow is negative.
+    limits = np.maximum(fit.threshold + limits, min(fit.threshold, 0))
+
+    said = list(fit.cautions_for(periods))
+    labels = [int(period) if period % 1 == 0 and period < 1e15 else period for period in periods]
+    index = pd.Index(labels, name="return_period")
+    if fit.flows.ndim > 1:
+        index = pd.MultiIndex.from_product([pd.RangeIndex(len(estimate), name="sample"), index])
+        if below := np.isnan(estimate).any(axis=1).sum() - fit.failures:
+            said.append(f"In {below} of the fits a design flood is below the threshold, so NaN.")
+    else:
+        said += _on_limits(fit, periods, estimate[0], limits[:, 0])
+        if held[0] > tails[0]:
+            said.append(
+                f"The peaks say little about the shape: {held[0]:.0%} of the simulations were held "
+                "at an end of its useful range. The data alone would give a wider interval."
+            )
+    ends = {"lower": np.minimum(limits[0], estimate), "upper": np.maximum(limits[1], estimate)}
+    columns = {name: values.ravel() for name, values in {"estimate": estimate, **ends}.items()}
+    counted = "" if fit.flows.ndim > 1 else f"{fit.n} "
+    caption = (
+        f"{fit.description}, from {counted}peaks over {fit.threshold:g} in {fit.years:.1f} years."
+        + (f" Flows in {typeset(fit.units)}." if fit.units else "")
+        + f" Return periods are of annual maxima. {100 * level:g}% limits by the fiducial method "
+        f"({draws:,} simulations, seed {seed})."
+    )
+    facts = {"fit": fit.description, "n": fit.n if counted else None, "units": fit.units}
+    how = {"method": "fiducial", "level": level, "simulations": draws, "failures": 0, "seed": seed}
+    return ResultTable(columns, index=index).noted(caption, said, **facts, **how)
