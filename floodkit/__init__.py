@@ -23,6 +23,7 @@ from floodkit.distributions import (
 from floodkit.errors import FloodkitError
 from floodkit.records import HistoricalFloods, Record, load, read, read_many, rivers
 from floodkit.records.agencies import read_descriptors, read_many_descriptors, read_peaks
+from floodkit.records.bundled import load_series
 from floodkit.records.descriptors import Descriptors
 from floodkit.records.peaks import Peaks
 from floodkit.records.series import annual_maxima
@@ -43,6 +44,8 @@ from floodkit.regional.standardisation import pool, standardise
 from floodkit.regional.ungauged import ungauged_flood
 from floodkit.reports.report import Report, report
 from floodkit.single_site.comparison import compare
+from floodkit.single_site.declustering import peaks_over_threshold
+from floodkit.single_site.dispersion import dispersion
 from floodkit.single_site.edf import edf_statistic
 from floodkit.single_site.ema import EMAFit
 from floodkit.single_site.exceedances import historical_moments, historical_positions
@@ -56,6 +59,7 @@ from floodkit.single_site.order_statistics import (
     expected_order_statistics,
     position_constants,
 )
+from floodkit.single_site.peaks_fit import PeaksFit, fit_peaks
 from floodkit.single_site.positions import plotting_positions
 from floodkit.single_site.risk import design_life_risk, return_period_for_risk
 from floodkit.single_site.screening import screen
@@ -94,6 +98,7 @@ __all__ = [
     "LogPearson3",
     "Moments",
     "Peaks",
+    "PeaksFit",
     "Pearson3",
     "Record",
     "Region",
@@ -114,6 +119,7 @@ __all__ = [
     "design_life_risk",
     "discordancy",
     "discriminate",
+    "dispersion",
     "edf_statistic",
     "exact_positions",
     "expected_order_statistics",
@@ -121,6 +127,7 @@ __all__ = [
     "feh",
     "fit",
     "fit_historical",
+    "fit_peaks",
     "fit_sites",
     "fit_trend",
     "goodness_of_fit",
@@ -133,9 +140,11 @@ __all__ = [
     "jackknife",
     "lmoments",
     "load",
+    "load_series",
     "low_outliers",
     "mann_kendall",
     "moments",
+    "peaks_over_threshold",
     "pettitt",
     "plots",
     "plotting_positions",
