@@ -11,6 +11,8 @@ from floodkit.errors import FloodkitError
 #: A catchment with no more URBEXT than this is rural, and may join a pooling group.
 RURAL = 0.03
 LARGEST_URBAN_FACTOR = 10.0
+#: In km². Below it, QMED from descriptors is much less sure.
+SMALL = 25
 
 
 class Catchment(NamedTuple):
@@ -39,7 +41,7 @@ class Edition:
     station_years: int
     donors: int
     #: The root mean square of ln(gauged QMED / QMED from descriptors) in the national archive, at
-    #: rural stations and then at urban ones. benchmarks/feh_archive.py measures it.
+    #: catchments that are not small and then at those that are. benchmarks/feh_archive.py gives it.
     scatter: tuple[float, float]
 
     def lacking(self, descriptors: Mapping[str, float], *, pooling: bool = False) -> list[str]:
@@ -76,6 +78,10 @@ class Edition:
         weights = 1 / np.array(self._variances(distance, n))
         return weights / weights.sum(axis=1, keepdims=True)
 
+    def rural_cv(self, cv: Floats, urbext: Floats) -> Floats:
+        """The L-CVs of stations, as they are pooled."""
+        return cv
+
     def urban_ratios(self, cv: float, t3: float, urbext: float) -> tuple[float, float]:
         """A rural L-CV and L-skewness, adjusted for the towns."""
         raise NotImplementedError
@@ -100,7 +106,7 @@ class _Of2008(Edition):
     similarity = ((3.2, 1.28), (0.5, 0.37), (0.1, 0.05), (0.2, 0.04))
     station_years = 500
     donors = 6
-    scatter = (0.40, 0.45)
+    scatter = (0.39, 0.73)
 
     def urban_ratios(self, cv: float, t3: float, urbext: float) -> tuple[float, float]:
         return cv * 0.5547**urbext, (t3 + 1) * 1.1545**urbext - 1
@@ -127,7 +133,10 @@ class _Of2025(Edition):
     similarity = ((1.74, 1.3207), (1.63, 0.3566), (0.26, 0.0976), (0.55, 0.0439), (0.82, 0.661))
     station_years = 800
     donors = 8
-    scatter = (0.40, 0.45)
+    scatter = (0.39, 0.72)
+
+    def rural_cv(self, cv: Floats, urbext: Floats) -> Floats:
+        return cv / 0.5269**urbext
 
     def urban_ratios(self, cv: float, t3: float, urbext: float) -> tuple[float, float]:
         return cv * 0.5269**urbext, t3

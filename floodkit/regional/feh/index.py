@@ -10,7 +10,7 @@ from floodkit import _inputs
 from floodkit._display import Summary, figures, listed, with_units
 from floodkit._inputs import Floats
 from floodkit.errors import FloodkitError
-from floodkit.regional.feh.editions import LARGEST_URBAN_FACTOR, RURAL
+from floodkit.regional.feh.editions import LARGEST_URBAN_FACTOR, RURAL, SMALL
 from floodkit.regional.feh.subject import Subject, catchments, subject
 
 if TYPE_CHECKING:
@@ -21,11 +21,9 @@ if TYPE_CHECKING:
 #: The FEH takes QMED from peaks over a threshold when a record is shorter than this.
 SHORT_RECORD = 14
 #: Round figures for the range of the archive's catchments, by descriptor.
-_RANGES = {"area": (0.5, 10_000), "saar": (500, 3200), "farl": (0.6, 1), "bfihost": (0.15, 0.98)}
-_URBAN_2008 = (
-    "Its 2008 urban adjustment is Kjeldsen's of 2010, which later versions of WINFAP revise."
-)
-_URBAN_2025 = "At such catchments QMED comes out up to 6% below that of the R package UKFE."
+_RANGES = {"area": (2, 10_000), "saar": (500, 3200), "farl": (0.6, 1), "bfihost": (0.15, 1)}
+_URBAN_2008 = "The urban adjustment is Kjeldsen's of 2010, and may differ from WINFAP's."
+_URBAN_2025 = "The R package UKFE gives such catchments up to 6% more QMED from descriptors."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -174,8 +172,8 @@ def _on_descriptors(site: Subject) -> list[str]:
     ]
     if own.urbext > RURAL:
         found.append(
-            f"The catchment is urban ({edition.names.urbext} is {own.urbext:g}), and is not "
-            f"updated for later building. {_URBAN_2008 if edition.year == 2008 else _URBAN_2025}"
+            f"The catchment is urban. Its {edition.names.urbext}, {own.urbext:g}, is not raised "
+            f"for later building. {_URBAN_2008 if edition.year == 2008 else _URBAN_2025}"
         )
     if edition.urban_factor(own) == LARGEST_URBAN_FACTOR:
         found.append(f"The urban factor is held at its limit of {LARGEST_URBAN_FACTOR:g}.")
@@ -188,7 +186,7 @@ def estimate(site: Subject, donors: Any, route: str | None) -> Qmed:
     rural, urban = float(edition.rural_qmed(own)), float(edition.urban_factor(own))
     lenders, of_donors = _donors(site, donors)
     table, factor, left = (None, 1.0, 1.0) if lenders is None else _transfer(site, lenders)
-    error = edition.scatter[own.urbext > RURAL] * float(np.sqrt(left))
+    error = edition.scatter[own.area < SMALL] * float(np.sqrt(left))
     routes = {} if record is None else {"record": float(np.median(record.flows))}
     routes |= {} if table is None else {"donors": rural * urban * factor}
     routes["descriptors"] = rural * urban
@@ -203,11 +201,11 @@ def estimate(site: Subject, donors: Any, route: str | None) -> Qmed:
         use = "used all the same" if route == "record" else "not used unless route='record'"
         cautions.append(f"The station is marked unsuitable for QMED. Its median is {use}.")
     if route == "descriptors":
-        error = edition.scatter[own.urbext > RURAL]
+        error = edition.scatter[own.area < SMALL]
     if route != "record":
         cautions.append(
-            f"Without a record, QMED is wrong by more than a factor of {np.exp(error):.2f} about "
-            "one time in three. A few years of gauging would do better."
+            f"QMED from {route} has a factorial standard error of about {np.exp(error):.2f}. "
+            "A few years of good gauging would do better."
         )
     elif record is not None and record.n < SHORT_RECORD:
         cautions.append(

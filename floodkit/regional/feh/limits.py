@@ -65,7 +65,7 @@ def growth_errors(
     """Draws of ln(pooled growth factor / the site's true one), by (return period, draw)."""
     pooled = np.array([group.pooled_cv, group.pooled_t3])
     weights = group[["cv_weight", "t3_weight"]].to_numpy()
-    observed = group[["cv", "t3"]].to_numpy() - pooled
+    observed = group[["rural_cv", "t3"]].to_numpy() - pooled
     chance = _by_chance(pooled, group["n"].to_numpy(), size, random)
     # The site differs from the weighted average of the stations, among which it may itself be.
     mean = weights.mean(axis=1)

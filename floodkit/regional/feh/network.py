@@ -24,6 +24,9 @@ from floodkit.single_site.statistics import lmoments
 if TYPE_CHECKING:
     import pandas as pd
 
+#: A folder with no such file is not expected to give stations.
+_SUFFIXES = (".am", ".cd3", ".xml")
+
 
 def in_cumecs(record: Any, units: str | None = None) -> Record:
     """A usable record in m³/s, which the equations need. `units` serves where it states none."""
@@ -100,6 +103,15 @@ class Network(Summary):
             else:
                 self._records[station] = record
                 self._descriptors[station] = replace(row, station=station)
+        #: By edition, what each station lacks. Only a station that may be pooled needs FPEXT.
+        self._lacking = {
+            year: {
+                station: lacking
+                for station, row in self._descriptors.items()
+                if (lacking := edition.lacking(row, pooling=row.suitable_for_pooling is not False))
+            }
+            for year, edition in EDITIONS.items()
+        }
         if not self._records:
             problem = "No station has both a usable record and descriptors under the same name."
             raise FloodkitError(" ".join([problem, *self._left_out()[:3]]))
@@ -116,8 +128,6 @@ class Network(Summary):
         found: list[dict[str, Any]] = [{}, {}]
         failed: dict[str, str] = {}
         for folder in (Path(path), *inner):
-            if not any(p.is_file() and p.name[0] != "." for p in folder.iterdir()):
-                continue
             results: list[Any] = [{}, {}]
             causes = []
             # What the readers would warn of goes into the network's cautions instead.
@@ -127,7 +137,7 @@ class Network(Summary):
                         results[i] = reader(folder)
                     except FloodkitError as error:
                         causes.append(str(error))
-            if len(causes) == 2:
+            if len(causes) == 2 and any(p.suffix.lower() in _SUFFIXES for p in folder.iterdir()):
                 failed[folder.name] = " ".join(causes)
             for kept, result in zip(found, results, strict=True):
                 failed |= getattr(result, "failed", {})
@@ -191,7 +201,7 @@ class Network(Summary):
         return [f"Left out: {listed(names)}. {cause}" for cause, names in causes.items()]
 
     def _gaps(self, edition: Edition) -> list[str]:
-        gaps = {s: edition.lacking(row, pooling=True) for s, row in self._descriptors.items()}
+        gaps = self._lacking[edition.year]
         names = dict.fromkeys(name for lacking in gaps.values() for name in lacking)
         return [
             f"{name} is missing at {listed((s for s in gaps if name in gaps[s]), 6)}, which the "

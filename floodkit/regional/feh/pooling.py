@@ -74,11 +74,9 @@ def group(site: Subject, station_years: int | None, exclude: Any) -> "ResultTabl
     table = table.assign(other=table.index != own).sort_values(["distance", "other", "station"])
     table = table.head(max(int((table["n"].cumsum() < target).sum()) + 1, FEWEST_STATIONS))
     weights = edition.weights(table["distance"].to_numpy(), table["n"].to_numpy())
-    cv, t3, years = (
-        float(weights[0] @ table["cv"]),
-        float(weights[1] @ table["t3"]),
-        table["n"].sum(),
-    )
+    table = table.assign(rural_cv=edition.rural_cv(table["cv"], table["urbext"]))
+    cv, t3 = float(weights[0] @ table["rural_cv"]), float(weights[1] @ table["t3"])
+    years = int(table["n"].sum())
     if years < edition.station_years:
         remedy = " The network has no more stations that suit: add some." * int(years < target)
         cautions.append(
@@ -91,7 +89,7 @@ def group(site: Subject, station_years: int | None, exclude: Any) -> "ResultTabl
             f"where most groups have less than {UNLIKE:g}. The growth curve may not suit it."
         )
     cautions += site.on_stations(table.index[table["other"]], "pooling")
-    shown = table[["distance", "n", "qmed", "cv", "t3"]].assign(
+    shown = table[["distance", "n", "qmed", "cv", "rural_cv", "t3"]].assign(
         cv_weight=weights[0], t3_weight=weights[1]
     )
     shown[list(edition.names)] = table[list(site.catchment._fields)].to_numpy()
@@ -120,8 +118,9 @@ def pooling_group(
     Returns
     -------
     DataFrame
-        By station: the similarity `distance`, `n`, `qmed`, `cv`, `t3`, `cv_weight`, `t3_weight`
-        and the descriptors. It also has `pooled_cv`, `pooled_t3`, `edition` and `cautions`, and
-        `subject`, the name of the site's own row or None.
+        By station: the similarity `distance`, `n`, `qmed`, `cv`, `rural_cv`, `t3`, `cv_weight`,
+        `t3_weight` and the descriptors. It is `rural_cv` that is pooled: in the 2025 edition, `cv`
+        with the urban adjustment undone. The table also has `pooled_cv`, `pooled_t3`, `edition`,
+        `cautions` and `subject`, the name of the site's own row or None.
     """
     return group(subject(site, network, record, edition, pooling=True), station_years, exclude)
