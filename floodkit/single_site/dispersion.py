@@ -1,6 +1,5 @@
 """Whether floods arrive as a Poisson process, and whether their rate can be trusted."""
 
-import calendar
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ import scipy
 from floodkit._display import Summary, figures
 from floodkit.errors import FloodkitError
 from floodkit.records.peaks import Peaks
+from floodkit.records.series.maxima import MONTHS
 
 _FEWEST_YEARS = 5
 #: A month recorded less fully than this, beside the fullest, makes the gaps seasonal.
@@ -82,7 +82,7 @@ def on_arrivals(peaks: Peaks) -> Iterator[str]:
     months = peaks._watched_days().astype("datetime64[M]").astype(int) % 12
     cover = np.bincount(months, minlength=12) / [31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
     if cover.min() < _EVEN_COVER * cover.max():
-        least, most = (calendar.month_name[1 + i] for i in (cover.argmin(), cover.argmax()))
+        least, most = (MONTHS[i] for i in (cover.argmin(), cover.argmax()))
         yield (
             f"The seasons are unevenly recorded: {least} for {cover.min():.0f} years and {most} "
             f"for {cover.max():.0f}. The rate takes the missing days to be like the rest, so it is "
