@@ -19,6 +19,9 @@ parts:
       - file: notebooks/12_clustering
       - file: notebooks/13_index_flood
       - file: notebooks/14_robustness_and_ungauged
+  - caption: Beyond the theses
+    chapters:
+      - file: notebooks/16_peaks_over_threshold
   - caption: Your own work
     chapters:
       - file: notebooks/19_your_river
