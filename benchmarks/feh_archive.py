@@ -80,9 +80,12 @@ def main() -> None:
         rows = pd.concat([rows, rows.assign(kind="all"), small, large])
         print(f"\n{year} edition")
         print(rows.groupby(["kind", "donors"]).apply(scores, include_groups=False).round(3))
-        sites = [s for s in map(network.descriptors, network.stations) if "FPEXT" in s]
+        sites = [s for s in map(network.descriptors, network.stations[::5]) if "FPEXT" in s]
         means = [fk.feh.pooling_group(s, network, edition=year)["distance"].mean() for s in sites]
-        print("Mean distance in a group, 50% and 95% points:", np.quantile(means, [0.5, 0.95]))
+        print(
+            "Mean distance at every fifth site, 50% and 95% points:",
+            np.quantile(means, [0.5, 0.95]),
+        )
 
 
 if __name__ == "__main__":

@@ -1,14 +1,17 @@
 """How often the FEH analysis's 95% limits hold the true flood, in simulated networks.
 
-Run ``python benchmarks/feh_coverage.py``. The networks have independent GLO floods, and QMED errors
-of the size and the pattern that the limits assume. benchmarks/feh_archive.py tests those on rivers.
+Run ``python benchmarks/feh_coverage.py [EDITION]``. The networks have independent GLO floods, and
+QMED errors much like those that the limits assume. benchmarks/feh_archive.py tests those on rivers.
 """
+
+import sys
 
 import pandas as pd
 
 import floodkit as fk
 
-NETWORKS, SITES, PERIODS = 40, 10, [2, 10, 100, 1000]
+NETWORKS, SITES, PERIODS = 10, 20, [2, 10, 100, 1000]
+EDITIONS = [int(year) for year in sys.argv[1:]] or [2025, 2008]
 
 
 def main() -> None:
@@ -17,10 +20,10 @@ def main() -> None:
         network = fk.feh.simulated_network(seed=seed)
         for number, station in enumerate(network.stations[:SITES]):
             truth = network.truth(station).design_flood(PERIODS)
-            for edition in (2025, 2008):
+            for edition in EDITIONS:
                 for kind, site in (("gauged", station), ("ungauged", network.descriptors(station))):
                     analysis = fk.feh.analyse(site, network, edition=edition)
-                    table = fk.interval(analysis, PERIODS, simulations=1000, seed=number)
+                    table = fk.interval(analysis, PERIODS, simulations=600, seed=number)
                     for period, true, (lower, upper) in zip(
                         PERIODS, truth, table[["lower", "upper"]].to_numpy(), strict=True
                     ):

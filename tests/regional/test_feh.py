@@ -287,6 +287,13 @@ def test_real_differences_between_stations_widen_the_limits():
     assert width([0.1, 0.3] * 5) > 2 * width([0.2] * 10)
 
 
+@pytest.mark.parametrize(("area", "error"), [(100, 0.39), (10, 0.72)])
+def test_the_limits_of_an_ungauged_qmed_are_the_archives_scatter(network, area, error):
+    result = feh.analyse({**SITE, "AREA": area}, network, donors=0)
+    limits = fk.interval(result, 2).loc[2]
+    assert math.log(limits["upper"] / limits["lower"]) == pytest.approx(3.92 * error, rel=0.05)
+
+
 def test_the_limits_hold_the_truth_about_as_often_as_they_say(network):
     held = []
     for name in network.stations[:25]:

@@ -23,7 +23,7 @@ SHORT_RECORD = 14
 #: Round figures for the range of the archive's catchments, by descriptor.
 _RANGES = {"area": (2, 10_000), "saar": (500, 3200), "farl": (0.6, 1), "bfihost": (0.15, 1)}
 _URBAN_2008 = "The urban adjustment is Kjeldsen's of 2010, and may differ from WINFAP's."
-_URBAN_2025 = "The R package UKFE gives such catchments up to 6% more QMED from descriptors."
+_URBAN_2025 = "The R package UKFE raises it by about 5%, which adds up to 6% to QMED."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,7 +47,7 @@ class Qmed(Summary):
     n: int
     cautions: tuple[str, ...]
     _donors: "ResultTable | None"
-    #: The standard error of the logarithm of the best estimate that does not use the record.
+    #: The standard error of the logarithm of `value`, unless that comes from the record.
     _ungauged_error: float
 
     @property
@@ -186,7 +186,6 @@ def estimate(site: Subject, donors: Any, route: str | None) -> Qmed:
     rural, urban = float(edition.rural_qmed(own)), float(edition.urban_factor(own))
     lenders, of_donors = _donors(site, donors)
     table, factor, left = (None, 1.0, 1.0) if lenders is None else _transfer(site, lenders)
-    error = edition.scatter[own.area < SMALL] * float(np.sqrt(left))
     routes = {} if record is None else {"record": float(np.median(record.flows))}
     routes |= {} if table is None else {"donors": rural * urban * factor}
     routes["descriptors"] = rural * urban
@@ -200,8 +199,9 @@ def estimate(site: Subject, donors: Any, route: str | None) -> Qmed:
     if distrusted:
         use = "used all the same" if route == "record" else "not used unless route='record'"
         cautions.append(f"The station is marked unsuitable for QMED. Its median is {use}.")
-    if route == "descriptors":
-        error = edition.scatter[own.area < SMALL]
+    # Donors take away a share of the usual variance, but none of a small catchment's extra.
+    explained = (1 - left) * edition.scatter[0] ** 2 if route == "donors" else 0
+    error = float(np.sqrt(edition.scatter[own.area < SMALL] ** 2 - explained))
     if route != "record":
         cautions.append(
             f"QMED from {route} has a factorial standard error of about {np.exp(error):.2f}. "

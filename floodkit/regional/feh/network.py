@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -127,12 +127,13 @@ class Network(Summary):
         inner = [p for p in sorted(Path(path).iterdir()) if p.is_dir() and p.name[0] not in "._"]
         found: list[dict[str, Any]] = [{}, {}]
         failed: dict[str, str] = {}
+        readers: list[Callable[[Path], Any]] = [read_many, read_many_descriptors]
         for folder in (Path(path), *inner):
             results: list[Any] = [{}, {}]
             causes = []
             # What the readers would warn of goes into the network's cautions instead.
             with warnings.catch_warnings(action="ignore", category=UserWarning):
-                for i, reader in enumerate((read_many, read_many_descriptors)):
+                for i, reader in enumerate(readers):
                     try:
                         results[i] = reader(folder)
                     except FloodkitError as error:

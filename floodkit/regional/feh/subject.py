@@ -127,8 +127,8 @@ def subject(site: Any, network: Any, record: Any, year: Any, *, pooling: bool) -
                 f"The station {site!r:.60} needs a network to be found in. Give one, or give "
                 "descriptors, which fk.read_descriptors reads from a file."
             )
-        record = network.record(site) if record is None else record
-        site = network.descriptors(site)
+        record = network.record(str(site)) if record is None else record
+        site = network.descriptors(str(site))
     site = described(site)
     record = None if record is None else in_cumecs(record)
     edition = _chosen(site, network, year, pooling)
