@@ -1,6 +1,8 @@
 """The fit with a trend: the size and power of its test, its recovery of a known trend, the coverage
-of its limits, its agreement with SciPy and its speed. Prints Markdown tables."""
+of its limits, its agreement with SciPy and its speed. Prints Markdown tables.
+Name functions of this file as arguments to run those alone."""
 
+import sys
 import time
 
 import numpy as np
@@ -80,14 +82,27 @@ def coverage(records=1000):
                 for label, at in (("last year", n), ("50 years on", n + 50)):
                     table, flood = fk.interval(fit, 100, at=at), truth[at - 1].design_flood(100)
                     row[label] = held(table.lower, table.upper, flood)
-                level = optimize.brentq(lambda q, d=truth[n:]: d.cdf(q).prod() - 0.9, 0, 1e4)
-                lower, upper = fit.design_life(t[n:], risk=0.1).flow_limits
-                row["design life"] = held(lower, upper, level)
                 row["no fit"] = f"{100 * fit.failures / records:.1f}"
-                lacking = np.isnan(table.lower + table.upper).to_numpy() | np.isnan(lower + upper)
+                lacking = np.isnan(table.lower + table.upper)
                 row["a limit lacking"] = f"{100 * (lacking.sum() - fit.failures) / records:.1f}"
                 rows[f"{name(unit)}, {vary}, {n} years"] = row
     show("Coverage of 95% limits (%)", rows)
+
+
+def design_life(records=400):
+    """The flow with a 10% risk in the 50 years after the record, for the rivers of `coverage`."""
+    rows = {}
+    for family, shape, vary, n in [(fk.GLO, -0.2, "location", 30), (fk.GEV, -0.1, "both", 60)]:
+        t = np.arange(1, n + 51)
+        truth = family(100 + 0.5 * t, 20 * np.exp(0.01 * (vary == "both") * t), shape)
+        level = optimize.brentq(lambda q, life=truth[n:]: life.cdf(q).prod() - 0.9, 0, 1e4)
+        fit = fk.fit_trend(truth[:n].sample(records, seed=n).T, family, vary=vary)
+        lower, upper = fit.design_life(t[n:], risk=0.1).flow_limits
+        rows[f"{family.label} {shape}, {vary}, {n} years"] = {
+            "covered": held(lower, upper, level),
+            "no limits": f"{100 * np.isnan(lower + upper).mean():.1f}",
+        }
+    show("Design life level (%)", rows)
 
 
 def against_scipy(records=100, n=40):
@@ -113,5 +128,6 @@ def speed():
 
 
 if __name__ == "__main__":
-    for part in (against_scipy, speed, power, coverage, size):
-        part()
+    for part in (against_scipy, speed, power, coverage, design_life, size):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()

@@ -172,12 +172,15 @@ class TrendFit(Summary):
             at=value,
         )
 
-    def test(self, *, simulations: int = 999, seed: int = DEFAULT_SEED) -> LikelihoodRatio:
+    def test(self, *, simulations: int | None = None, seed: int = DEFAULT_SEED) -> LikelihoodRatio:
         """Test the slopes against none, by the likelihood ratio.
 
         The p-value is the share of records, drawn from the stationary fit, that gain as much from
-        a trend. It takes the years as independent.
+        a trend. It takes the years as independent. By default there are 9,999 `simulations`, or
+        for a batch 999 of each shape.
         """
+        if simulations is None:
+            simulations = 999 if self._series.batch_shape else 9999
         return likelihood_ratio(
             self._surface, self._series, self._x, self._ratios, self.description, simulations, seed
         )
