@@ -22,6 +22,7 @@ parts:
   - caption: Beyond the theses
     chapters:
       - file: notebooks/16_peaks_over_threshold
+      - file: notebooks/17_trend_and_change
   - caption: Your own work
     chapters:
       - file: notebooks/19_your_river
