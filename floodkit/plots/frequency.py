@@ -141,10 +141,11 @@ def _with_censoring(ax: Axes, fit: EMAFit, positions: Positions) -> float:
     table = fit.observations(positions).dropna(subset="flow").sort_values("probability")
     low, least = table.low_outlier, np.isinf(table.upper)
     red = {"color": COLOURS["red"], "markersize": 6}
+    square = {**red, "marker": "s", "markerfacecolor": COLOURS["red"]}
     kinds: list[tuple[Any, str, dict[str, Any]]] = [
         (table.gauged & ~low & ~least, "Gauged", {}),
         (low, "Low outlier", {"color": COLOURS["grey"], "marker": "x"}),
-        (~table.gauged & ~least, "Historical", {**red, "marker": "s", "mfc": COLOURS["red"]}),
+        (~table.gauged & ~least, "Historical", square),
         (least, "At least this large", {**red, "marker": "^"}),
     ]
     for chosen, label, style in kinds:

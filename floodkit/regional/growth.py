@@ -253,10 +253,11 @@ def growth_curve(
     family = family_named(distribution)
     pooling = _inputs.lookup(pooling, {name: name for name in POOLINGS}, "pooling")
     found = scaling(as_region(region), standardisation, family)
+    method = None if method is None else estimator_named(method).name
     if pooling == "station_year":
         pooled = fit(np.concatenate(list(found.values.values()), axis=-1), family, method)
         return GrowthCurve(pooled.distribution, pooling, pooled.method, found)
-    averages = method is None or estimator_named(method).name == "lmoments"
+    averages = method in (None, "lmoments")
     if not averages or family.traits.of_logs or not family.traits.matches_lmoments:
         raise FloodkitError(
             f"Averaging matches L-moments of the flows, which cannot give this {family.label} "

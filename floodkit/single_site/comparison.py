@@ -47,7 +47,7 @@ def fit_table(
     rows, notes, failed = {}, [], {}
     for place, (key, make) in enumerate(progress(fits.items(), "Fitting")):
         try:
-            fit = make()
+            fit = fitting.one_fit(make(), "A table of fits and tests")
             row = columns(fit)
             if simulations and names:
                 for result in simulated_tests(fit, names, simulations, seed + place * independent):
