@@ -12,7 +12,7 @@ import typer
 import floodkit as fk
 from floodkit import course
 from floodkit.distributions import FAMILIES
-from floodkit.single_site.estimators import ESTIMATORS
+from floodkit.single_site.estimators import EMA, ESTIMATORS
 from floodkit.single_site.intervals import STANDARD_PERIODS
 
 app = typer.Typer(
@@ -24,13 +24,18 @@ app = typer.Typer(
 )
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for another program.")]
-Method = Annotated[str | None, typer.Option("--method", "-m", help=", ".join(ESTIMATORS))]
+Method = Annotated[str | None, typer.Option("--method", "-m", help=", ".join([*ESTIMATORS, EMA]))]
 Periods = Annotated[
     list[float] | None,
     typer.Option("--return-period", "-T", help="In years. Repeat it for several."),
 ]
 Level = Annotated[float, typer.Option(help="The confidence level.")]
 Seed = Annotated[int, typer.Option(help="The seed of the simulations.")]
+RegionalSkew = Annotated[float | None, typer.Option(help="For Bulletin 17C; never assumed.")]
+RegionalSkewMse = Annotated[float | None, typer.Option(help="Its mean square error.")]
+LowThreshold = Annotated[
+    float | None, typer.Option(help="For Bulletin 17C, in place of the test for low outliers.")
+]
 Column = Annotated[str | None, typer.Option(help="The flow column's name or number.")]
 Station = Annotated[str | None, typer.Option(help="One station of several.")]
 Units = Annotated[str | None, typer.Option(help="If the file does not state them.")]
@@ -130,6 +135,9 @@ def fit(
     method: Method = None,
     return_period: Periods = None,
     level: Level = 0.95,
+    regional_skew: RegionalSkew = None,
+    regional_skew_mse: RegionalSkewMse = None,
+    low_threshold: LowThreshold = None,
     column: Column = None,
     station: Station = None,
     units: Units = None,
@@ -146,7 +154,14 @@ def fit(
     reading = _reading(context)
     record = _bundled(file, reading) or fk.read(file, **reading)
     record = record if to_units is None else record.to_units(to_units)
-    result = fk.fit(record, distribution, method)
+    result = fk.fit(
+        record,
+        distribution,
+        method,
+        regional_skew=regional_skew,
+        regional_skew_mse=regional_skew_mse,
+        low_threshold=low_threshold,
+    )
     table = fk.interval(result, return_period or STANDARD_PERIODS, level, seed=seed)
     if not as_json:
         typer.echo(f"{record.name}\n{result.distribution!r}\n{table!r}")
@@ -193,6 +208,17 @@ def report(
     correlation: Annotated[
         float | None, typer.Option(help="Between a region's sites; by default, estimated.")
     ] = None,
+    procedure: Annotated[
+        str | None, typer.Option(help="A national method: bulletin17c, feh or hosking-wallis.")
+    ] = None,
+    network: Annotated[
+        str | None, typer.Option(help="The other rivers, for feh or hosking-wallis.")
+    ] = None,
+    descriptors: Annotated[str | None, typer.Option(help="The site's .cd3 or .xml file.")] = None,
+    edition: Annotated[int | None, typer.Option(help="Of the FEH: 2025 or 2008.")] = None,
+    regional_skew: RegionalSkew = None,
+    regional_skew_mse: RegionalSkewMse = None,
+    low_threshold: LowThreshold = None,
     column: Column = None,
     station: Station = None,
     units: Units = None,

@@ -1,6 +1,8 @@
 """What the user asked of a report."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,8 +10,17 @@ import numpy as np
 from floodkit import _inputs
 from floodkit.distributions import family_named
 from floodkit.errors import FloodkitError
-from floodkit.single_site.estimators import estimator_named
+from floodkit.single_site.estimators import EMA, method_named
 from floodkit.single_site.intervals import STANDARD_PERIODS
+
+#: The procedures, each with the options that are for it alone.
+_OWN = {
+    "bulletin17c": ("regional_skew", "regional_skew_mse", "low_threshold"),
+    "feh": ("edition",),
+    "hosking-wallis": (),
+}
+#: The family that a procedure prescribes.
+_FAMILY = {"bulletin17c": "lp3", "feh": "glo"}
 
 
 @dataclass(frozen=True)
@@ -24,6 +35,11 @@ class Choices:
     climate_allowance: float | None = None
     history: bool = True
     correlation: float | None = None
+    procedure: str | None = None
+    regional_skew: float | None = None
+    regional_skew_mse: float | None = None
+    low_threshold: float | None = None
+    edition: int | None = None
     title: str | None = None
     seed: int = _inputs.DEFAULT_SEED
 
@@ -36,17 +52,35 @@ class Choices:
             "history": bool(self.history),
             "seed": _inputs.count(self.seed, "seed", minimum=0),
         }
-        for name, check in (
+        checks: tuple[tuple[str, Callable[[Any], Any]], ...] = (
             ("distribution", lambda given: family_named(given).name),
-            ("method", lambda given: estimator_named(given).name),
+            ("method", method_named),
+            ("procedure", lambda given: _inputs.lookup(given, {p: p for p in _OWN}, "procedure")),
+            *((name, partial(_inputs.number, what=name)) for name in _OWN["bulletin17c"]),
+            ("edition", lambda given: _inputs.count(given, "edition")),
             ("climate_allowance", _allowance),
             ("correlation", lambda given: _inputs.number(given, "correlation")),
             ("title", str),
-        ):
+        )
+        for name, check in checks:
             if getattr(self, name) is not None:
                 checked[name] = check(getattr(self, name))
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+        self._check_procedure()
+
+    def _check_procedure(self) -> None:
+        if self.method == EMA and self.procedure in (None, "bulletin17c"):
+            object.__setattr__(self, "procedure", "bulletin17c")
+            object.__setattr__(self, "method", None)
+        for procedure, names in _OWN.items():
+            if procedure != self.procedure:
+                self.refuse(names, f"is for the procedure {procedure!r}")
+        if self.procedure is not None:
+            fixed = _FAMILY.get(self.procedure, self.distribution)
+            unwanted = ["method", *["distribution"] * (self.distribution not in (None, fixed))]
+            unwanted += ["correlation"] * (self.procedure in _FAMILY)
+            self.refuse(tuple(unwanted), f"has no part in the procedure {self.procedure!r}")
 
     @property
     def period(self) -> float:

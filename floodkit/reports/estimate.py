@@ -1,7 +1,7 @@
 """The design floods of one river, with the words that say how they were found."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from floodkit import plots
@@ -42,6 +42,12 @@ class Estimate:
     remark: str = ""
     #: Any working of the method's own.
     sections: Sequence[Section] = ()
+    #: Why the interval is as wide as it is, if the record's length is not the whole reason.
+    why: str = ""
+    #: Doubts grave enough to stand beside the answer, each as part of a sentence.
+    warnings: Sequence[str] = ()
+    #: Other data that were used, by the keyword of `report` that takes them.
+    inputs: Mapping[str, Any] = field(default_factory=dict)
 
 
 def longest(choices: Choices) -> float:
@@ -49,7 +55,8 @@ def longest(choices: Choices) -> float:
     return max(500, *choices.periods)
 
 
-def _of_fit(fitted: Any, call: str, choices: Choices) -> dict[str, Any]:
+def of_fit(fitted: Any, call: str, choices: Choices) -> dict[str, Any]:
+    """The parts of an estimate that follow from a fit, given the Python that made it."""
     level, seed = choices.level, choices.seed
     return {
         "description": fitted.description,
@@ -65,7 +72,7 @@ def _of_fit(fitted: Any, call: str, choices: Choices) -> dict[str, Any]:
 def gauged(record: Record, name: str, choices: Choices) -> Estimate:
     """From the gauged years alone."""
     fitted = fit(record, name, choices.method)
-    common = _of_fit(fitted, f"fk.fit(record, {name!r}, {fitted.method!r})", choices)
+    common = of_fit(fitted, f"fk.fit(record, {name!r}, {fitted.method!r})", choices)
     floods = common["floods"]
     limits = (
         f"The limits are fiducial (Hannig and others, 2016). For each of {floods.simulations:,} "
@@ -86,10 +93,18 @@ def gauged(record: Record, name: str, choices: Choices) -> Estimate:
     )
 
 
+def from_the_record_alone(alone: Estimate, choices: Choices) -> str:
+    """The sentence that sets the ordinary estimate beside one that uses more."""
+    flood = prose.with_limits(alone.floods.loc[choices.period], alone.floods.units, choices)
+    return (
+        f"From the gauged years alone, the {alone.description} puts the {choices.period:g}-year "
+        f"flood at {flood}."
+    )
+
+
 def _with_history(record: Record, name: str, choices: Choices, alone: Estimate) -> Estimate:
     fitted = fit_historical(record, name)
-    common = _of_fit(fitted, f"fk.fit_historical(record, {name!r})", choices)
-    without = prose.with_limits(alone.floods.loc[choices.period], record.units, choices)
+    common = of_fit(fitted, f"fk.fit_historical(record, {name!r})", choices)
     return Estimate(
         evidence=f"{record.n} gauged years and {fitted.historical_years} years of history",
         methods=f"The design floods are quantiles of the {fitted.description} (Stedinger and "
@@ -98,8 +113,7 @@ def _with_history(record: Record, name: str, choices: Choices, alone: Estimate) 
         "threshold, the period and the old flows as exact.",
         references=["stedinger_cohn"],
         cautions=common["floods"].cautions,
-        remark=f"From the gauged years alone, the {alone.description} puts the "
-        f"{choices.period:g}-year flood at {without}.",
+        remark=from_the_record_alone(alone, choices),
         **common,
     )
 

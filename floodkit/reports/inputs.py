@@ -15,7 +15,9 @@ from floodkit.errors import FloodkitError
 from floodkit.records import Record, read, read_many
 from floodkit.records.cells import words
 from floodkit.records.reading import Records
+from floodkit.records.source import Fingerprint
 from floodkit.records.vocabulary import DERIVED, FILLERS, FLOW
+from floodkit.regional.feh import Network
 from floodkit.regional.region import Region
 
 _AFTER_READING = ("to_units", "threshold", "since")
@@ -23,23 +25,31 @@ _AFTER_READING = ("to_units", "threshold", "since")
 _MEASURES = FLOW | FILLERS | DERIVED | words("lower upper limit estimate adjusted revised original")
 
 
-def _is_file(data: object) -> bool:
+def is_file(data: object) -> bool:
+    """Whether it is something that the readers take."""
     return isinstance(data, str | bytes | os.PathLike) or hasattr(data, "read")
 
 
-def _is_path(data: object) -> bool:
+def is_path(data: object) -> bool:
+    """Whether it names a file or a folder."""
     return isinstance(data, os.PathLike) or (isinstance(data, str) and "\n" not in data)
+
+
+def parts(data: Any) -> list[Any]:
+    """The records, descriptors or table that make up the data."""
+    if isinstance(data, Network):
+        return [get(s) for s in data.stations for get in (data.record, data.descriptors)]
+    if isinstance(data, Region):
+        return list(data.records.values()) if data.has_flows else [data.summary]
+    return list(data.values()) if isinstance(data, dict) else [data]
 
 
 def paths(data: Any) -> list[Path]:
     """The files and folders that the data came from."""
-    if _is_path(data):
+    if is_path(data):
         return [Path(data).expanduser()]
-    if isinstance(data, Region):
-        data = data.records if data.has_flows else {}
-    records = data.values() if isinstance(data, Mapping) else [data]
-    sources = {record.source for record in records if isinstance(record, Record)}
-    return [source.path for source in sources if source and source.path]
+    sources = [getattr(each, "source", None) for each in parts(data)]
+    return list({s.path for s in sources if isinstance(s, Fingerprint) and s.path})
 
 
 def _are_stations(columns: Records) -> bool:
@@ -50,7 +60,7 @@ def _are_stations(columns: Records) -> bool:
 
 def _read(file: Any, options: dict[str, Any]) -> Record | Records:
     """One record if the file has just one, or if the options pick one. Otherwise all of them."""
-    folder = _is_path(file) and os.path.isdir(Path(file).expanduser())
+    folder = is_path(file) and os.path.isdir(Path(file).expanduser())
     for_one = [name for name in ("station", "historical") if name in options]
     if folder and for_one:
         raise FloodkitError(f"{listed(for_one)} is for one file, not a folder. Give that file.")
@@ -115,14 +125,14 @@ def _converted(records: Mapping, units: str) -> Records:
 
 def subject(data: Any, reading: dict[str, Any]) -> Record | Region:
     """The record or the region, read and converted as the options ask."""
-    known = [*list(inspect.signature(read).parameters)[1:] * _is_file(data), *_AFTER_READING]
+    known = [*list(inspect.signature(read).parameters)[1:] * is_file(data), *_AFTER_READING]
     if unknown := [name for name in reading if name not in known]:
         raise FloodkitError(
             f"A report on this input has no option {listed(unknown)}. Besides those of the "
             f"analysis, it takes: {', '.join(known)}."
         )
     units, threshold, since = map(reading.get, _AFTER_READING)
-    if _is_file(data):
+    if is_file(data):
         data = _read(data, {k: v for k, v in reading.items() if k not in _AFTER_READING})
     if isinstance(data, Region | Mapping):
         if threshold is not None or since is not None:

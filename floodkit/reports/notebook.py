@@ -10,9 +10,12 @@ import numpy as np
 
 from floodkit._display import NO_MATHS
 from floodkit.records import HistoricalFloods, Record
+from floodkit.records.descriptors import Descriptors
+from floodkit.regional.feh import Network
 from floodkit.reports.document import Document, Facts
 
 _RECORD_FIELDS = ("units", "name", "origin", "cautions", "basis", "year_start", "codes", "rejected")
+_DESCRIPTOR_FIELDS = ("station", "name", "suitable_for_qmed", "suitable_for_pooling")
 
 
 def _text(words: str) -> str:
@@ -62,6 +65,14 @@ def call_for(data: Any) -> Any:
     if isinstance(data, HistoricalFloods):
         limits = {"threshold": data.threshold, "period": data.period}
         return _Call("fk.HistoricalFloods", data.flows, data.years, **limits)
+    if isinstance(data, Descriptors):
+        named = {name: getattr(data, name) for name in _DESCRIPTOR_FIELDS}
+        centroid = None if data.centroid is None else tuple(data.centroid)
+        return _Call("fk.Descriptors", dict(data), **named, centroid=centroid)
+    if isinstance(data, Network):
+        records = {station: call_for(data.record(station)) for station in data.stations}
+        described = {station: call_for(data.descriptors(station)) for station in data.stations}
+        return _Call("fk.feh.Network", records, described)
     if data.has_flows:
         return _Call("fk.Region", {str(site): call_for(x) for site, x in data.records.items()})
     summary = data.summary.dropna(axis=1, how="all")
@@ -73,8 +84,11 @@ def call_for(data: Any) -> Any:
 def render(document: Document) -> bytes:
     """The notebook, unexecuted."""
     markdown, code = nbformat.v4.new_markdown_cell, nbformat.v4.new_code_cell
-    name = "record" if isinstance(document.data, Record) else "region"
-    data = f"{name} = {call_for(document.data)!r}\n{name}"
+    names: dict[type, str] = {Record: "record", Descriptors: "descriptors"}
+    name, options = names.get(type(document.data), "region"), dict(document.options)
+    others = {key: options.pop(key) for key in ("descriptors", "network") if key in options}
+    held = {name: document.data, **others}
+    data = "".join(f"{key} = {call_for(value)!r}\n" for key, value in held.items()) + name
     imports = "import pandas as pd\n\n" * (not getattr(document.data, "has_flows", True))
     facts = [block for block in document.sections[-1].blocks if isinstance(block, Facts)]
     origin = "\n".join(f"- {label}: {_text(value)}" for label, value in facts[0].rows)
@@ -92,9 +106,8 @@ def render(document: Document) -> bytes:
     ]
     for title, step in document.steps:
         cells += [markdown(f"## {title}"), code(step)]
-    report = _Call("fk.report", **dict(document.options)).code.replace(
-        "(\n", f"(\n    {name},\n", 1
-    )
+    given = [name, *(f"{key}={key}" for key in others), *(f"{k}={v!r}" for k, v in options.items())]
+    report = "fk.report(\n" + "".join(f"    {each},\n" for each in given) + ")"
     cells += [
         markdown('## The whole report\n\nTo keep it, run `report.save("report.pdf")`.'),
         code(f"report = {report}\nreport"),

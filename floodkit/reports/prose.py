@@ -2,16 +2,16 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
 from floodkit._display import figures, listed, typeset, with_units
-from floodkit.records import Record
 from floodkit.reports.choices import Choices
 from floodkit.reports.document import Block, Column, Facts, Points, Section, Table, Text, percent
+from floodkit.reports.inputs import parts
 from floodkit.single_site.risk import design_life_risk, return_period_for_risk
 
 #: A report's reader has no Python prompt, so advice in those terms is reworded.
@@ -20,9 +20,23 @@ _REWORDED = {
     "Print a record to see them.": "They are listed with the sites.",
     "Pass correlation='estimate'.": "",
     "give year_start= (--year-start)": "give the first month (--year-start)",
+    " Print it to see why.": "",
+    " Print each to see them.": "",
+    " with fk.discordancy(analysis.region)": "",
+    "compare them with fk.fit(record)": "compare them with those of the record alone",
+    "give regional_skew and regional_skew_mse": "give one, with its mean square error,",
+    "low_threshold": "the low-outlier threshold",
     "with year_start=": "with --year-start",
     "such as 'pe3'": "such as the Pearson III",
 }
+
+POOLING = (
+    "One short record says little about the tail, so its honest interval is very wide. Pooling "
+    "narrows it by assuming that the sites share a growth curve. The limits take that as true: "
+    "where a site really differs, its flood can lie well outside them. More sites help only if "
+    "they are alike and do not flood together. A historical flood is a check on a site that seems "
+    "to differ."
+)
 
 REFERENCES = {
     "anderson_darling": "Anderson, T. W. and Darling, D. A. (1954). A test of goodness of fit. "
@@ -30,6 +44,12 @@ REFERENCES = {
     "cohn": "Cohn, T. A. and others (2013). A generalized Grubbs-Beck test statistic for detecting "
     "multiple potentially influential low outliers in flood series. Water Resources Research 49, "
     "5047–5058.",
+    "cohn_lane": "Cohn, T. A., Lane, W. L. and Stedinger, J. R. (2001). Confidence intervals for "
+    "Expected Moments Algorithm flood quantile estimates. Water Resources Research 37, 1695–1706.",
+    "england": "England, J. F. and others (2019). Guidelines for determining flood flow frequency: "
+    "Bulletin 17C. US Geological Survey Techniques and Methods 4-B5.",
+    "feh": "Institute of Hydrology (1999). Flood Estimation Handbook, volume 3: Statistical "
+    "procedures for flood frequency estimation. Wallingford.",
     "hannig": "Hannig, J., Iyer, H., Lai, R. C. S. and Lee, T. C. M. (2016). Generalized fiducial "
     "inference: a review and new results. Journal of the American Statistical Association 111, "
     "1346–1361.",
@@ -119,8 +139,8 @@ def risk(choices: Choices) -> list[Block]:
     ]
 
 
-def left_out_of_the_interval(choices: Choices) -> list[Block]:
-    """The errors that no interval here allows for."""
+def uncertainty(why: Sequence[Block], choices: Choices) -> Section:
+    """The section on the interval: why it is as it is, and the errors that it leaves out."""
     climate = "No allowance has been made for it. National guidance gives percentages to add."
     if choices.climate_allowance is not None:
         climate = (
@@ -138,31 +158,31 @@ def left_out_of_the_interval(choices: Choices) -> list[Block]:
         "each have their own tail. One curve through them all can understate the rarest kind.",
         "Climate change.": f"The estimate describes the climate of the record. {climate}",
     }
-    return [
-        Text(
-            "The interval allows for the shortness of the record, and takes the distribution to "
-            "be the right one. It leaves out these errors too, any of which can be larger."
-        ),
-        Points([Text(text, lead) for lead, text in points.items()]),
-    ]
+    said = Text(
+        "The interval allows for the shortness of the record, and takes the distribution to be the "
+        "right one. It leaves out these errors too, any of which can be larger."
+    )
+    errors = Points([Text(text, lead) for lead, text in points.items()])
+    return Section("How sure is the answer?", [*why, said, errors])
 
 
-def references(keys: Iterable[str]) -> Points:
-    """The literature that a methods paragraph cites, in order of author."""
-    return Points([Text(text) for text in sorted(REFERENCES[key] for key in set(keys))])
+def methods(said: str, keys: Iterable[str]) -> Section:
+    """A methods paragraph, and the literature that it cites in order of author."""
+    cited = Points([Text(text) for text in sorted(REFERENCES[key] for key in set(keys))])
+    return Section("Methods and references", [Text(said), cited])
 
 
-def _checksum(data: Sequence[Any]) -> tuple[str, str, str]:
+def _checksum(data: Any) -> tuple[str, str, str]:
     """What the input was, what was summed, and its SHA-256."""
-    files = {each.source for each in data if isinstance(each, Record) and each.source}
-    if files and all(getattr(each, "source", None) for each in data):
-        if len(files) == 1:
-            only = files.pop()
-            return only.name, "SHA-256 of the file", only.sha256
-        sums = "".join(f"{digest}\n" for digest in sorted(each.sha256 for each in files))
-        digest = hashlib.sha256(sums.encode()).hexdigest()
-        return f"{len(files)} files", "SHA-256 of their sorted checksums", digest
-    values = "".join(f"{value!r}\n" for each in data for value in np.asarray(each).ravel().tolist())
+    files = {getattr(each, "source", None) for each in parts(data)}
+    sums = sorted({(each.sha256, each.name) for each in files if each})
+    if None not in files and len(sums) == 1:
+        return sums[0][1], "SHA-256 of the file", sums[0][0]
+    if None not in files:
+        digest = hashlib.sha256("".join(f"{each}\n" for each, _ in sums).encode()).hexdigest()
+        return f"{len(sums)} files", "SHA-256 of their sorted checksums", digest
+    arrays = ([*x.values()] if isinstance(x, Mapping) else x for x in parts(data))
+    values = "".join(f"{value!r}\n" for each in arrays for value in np.ravel(each).tolist())
     return "not from a file", "SHA-256 of the values", hashlib.sha256(values.encode()).hexdigest()
 
 
@@ -172,7 +192,9 @@ def _option(value: object) -> str:
     return ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
 
 
-def provenance(data: Sequence[Any], choices: Choices, reading: dict) -> tuple[Section, str]:
+def provenance(
+    data: Any, others: Mapping[str, Any], choices: Choices, reading: dict
+) -> tuple[Section, str]:
     """The section that lets the report be made again, and the footer of each page."""
     name, summed, digest = _checksum(data)
     usual = {key: getattr(choices, key) for key in ("return_period", "level", "design_life")}
@@ -185,6 +207,10 @@ def provenance(data: Sequence[Any], choices: Choices, reading: dict) -> tuple[Se
     rows = [
         ("Input", name),
         (summed, digest),
+        *(
+            (f"{key.capitalize()} used", "{}; {}: {}".format(*_checksum(x)))
+            for key, x in others.items()
+        ),
         ("Options", shown),
         ("Seed", str(choices.seed)),
         ("Version", f"{software}, with NumPy {version('numpy')} and SciPy {version('scipy')}"),

@@ -62,19 +62,19 @@ def document(region: Region, choices: Choices, reading: dict) -> Document:
     choices.refuse(("method", "history"), "is for a report on one river")
     analysis, said = analyse(region, choices)
     region, h, limits = analysis.region, analysis.heterogeneity, analysis.interval
-    records = list(region.records.values()) if region.has_flows else []
     cautions = prose.cautions([*analysis.cautions, *said, *site_checks.cautions(analysis)])
-    provenance, footer = prose.provenance(records or [region.summary], choices, reading)
+    provenance, footer = prose.provenance(region, {}, choices, reading)
     sections = [
         sites_section(analysis),
         tests_section(analysis, choices),
         _curve(analysis, choices),
         _floods(analysis, choices),
-        Section("How sure is the answer?", _uncertainty(choices)),
+        prose.uncertainty([Text(prose.POOLING, "What pooling buys.")], choices),
         prose.caution_section(cautions),
     ]
     count = f"{len(cautions)}, in section {len(sections)}" if cautions else "none raised"
-    sections = [*with_appendix([*sections, _methods(analysis)]), provenance]
+    sections.append(prose.methods(methods(analysis), ["hosking", "hosking_wallis", "hannig"]))
+    sections = [*with_appendix(sections), provenance]
     left_out = f"; {len(region.excluded)} left out" if region.excluded else ""
     facts = [
         ("Method", f"Index flood, with a growth curve of the {analysis.curve.description}"),
@@ -196,7 +196,7 @@ def tests_section(analysis: RegionalAnalysis, choices: Choices) -> Section:
             f"within {Z_LIMIT} of zero. {reason}"
         ),
         Table(
-            "Distributions",
+            "Z",
             "Goodness of fit. GLO: generalised logistic. GEV: generalised extreme value. GNO: "
             "generalised normal. GPA: generalised Pareto.",
             [Column("Distribution"), Column("Z", "decimal", 2), Column("Verdict")],
@@ -296,19 +296,9 @@ def _floods(analysis: RegionalAnalysis, choices: Choices) -> Section:
     return Section("Design floods and risk", blocks + prose.risk(choices))
 
 
-def _uncertainty(choices: Choices) -> list[Block]:
-    said = (
-        "One short record says little about the tail, so its honest interval is very wide. "
-        "Pooling narrows it by assuming that the sites share a growth curve. The limits take that "
-        "as true: where a site really differs, its flood can lie well outside them. More sites "
-        "help only if they are alike and do not flood together. A historical flood is a check "
-        "on a site that seems to differ."
-    )
-    return [Text(said, "What pooling buys."), *prose.left_out_of_the_interval(choices)]
-
-
-def _methods(analysis: RegionalAnalysis) -> Section:
-    said = (
+def methods(analysis: RegionalAnalysis) -> str:
+    """The methods paragraph."""
+    return (
         "This is the index-flood method of Hosking and Wallis (1997). The sites' L-moment ratios "
         "(Hosking, 1990) were averaged with their record lengths as weights, and the growth curve "
         f"was fitted to the averages. H and Z come from {analysis.interval.simulations:,} "
@@ -316,5 +306,3 @@ def _methods(analysis: RegionalAnalysis) -> Section:
         "limits are fiducial (Hannig and others, 2016): percentiles of the curves that would turn "
         "as many sets of correlated random numbers into regions with the observed average ratios."
     )
-    cited = prose.references(["hosking", "hosking_wallis", "hannig"])
-    return Section("Methods and references", [Text(said), cited])

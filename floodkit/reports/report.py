@@ -16,7 +16,7 @@ from floodkit.errors import FloodkitError
 from floodkit.records import Record
 from floodkit.records.reading import Readable
 from floodkit.regional.region import Region
-from floodkit.reports import inputs, saving
+from floodkit.reports import saving
 from floodkit.reports.choices import Choices
 from floodkit.reports.document import Document, Table
 
@@ -120,6 +120,13 @@ def report(
     climate_allowance: float | None = None,
     history: bool = True,
     correlation: float | None = None,
+    procedure: str | None = None,
+    network: Any = None,
+    descriptors: Any = None,
+    edition: int | None = None,
+    regional_skew: float | None = None,
+    regional_skew_mse: float | None = None,
+    low_threshold: float | None = None,
     title: str | None = None,
     seed: int = DEFAULT_SEED,
     **reading: Any,
@@ -149,6 +156,18 @@ def report(
         Whether to use one river's historical floods, where they have a threshold and a period.
     correlation : float, optional
         The correlation between a region's sites. By default it is estimated from the records.
+    procedure : {"bulletin17c", "feh", "hosking-wallis"}, optional
+        A national method, in place of the fit to the record alone. Method "ema" means the first.
+    network : path, dict, Region or Network, optional
+        The other rivers: for "feh" a folder of NRFA files, and for "hosking-wallis" the sites to
+        pool with this one.
+    descriptors : path or Descriptors, optional
+        For "feh", the site's, unless it is a station of the network. Given as `data` instead,
+        they make a report on an ungauged site.
+    edition : {2025, 2008}, optional
+        For "feh", as in `feh.analyse`.
+    regional_skew, regional_skew_mse, low_threshold : float, optional
+        For "bulletin17c", as in `fit`.
     title : str, optional
         By default, the record's name.
     seed : int
@@ -163,7 +182,7 @@ def report(
     >>> print(report(load("spey")).answer)
     The 100-year flood is 459 m³/s, with a 95% confidence interval of 288 to 2790 m³/s.
     """
-    from floodkit.reports import region, river
+    from floodkit.reports import inputs, procedures
 
     choices = Choices(
         distribution=distribution,
@@ -174,21 +193,24 @@ def report(
         climate_allowance=climate_allowance,
         history=history,
         correlation=correlation,
+        procedure=procedure,
+        regional_skew=regional_skew,
+        regional_skew_mse=regional_skew_mse,
+        low_threshold=low_threshold,
+        edition=edition,
         title=title,
         seed=seed,
     )
     reading = {name: value for name, value in reading.items() if value is not None}
     if reading.keys() & {"threshold", "since"}:
         choices.refuse(("history",), "leaves out the history that a threshold describes")
-    sources = inputs.paths(data)
+    sources = [each for given in (data, network, descriptors) for each in inputs.paths(given)]
     if path is not None:
         _target(path, sources)
-    subject = inputs.subject(data, reading)
-    sources += inputs.paths(subject)
-    if isinstance(subject, Record):
-        made = Report(river.document(subject, choices, reading), sources)
-    else:
-        made = Report(region.document(subject, choices, reading), sources)
+    document = procedures.document(data, network, descriptors, choices, reading)
+    for used in (document.data, document.options.get("network")):
+        sources += inputs.paths(used)
+    made = Report(document, sources)
     if path is not None:
         made.save(path)
     return made

@@ -40,7 +40,7 @@ def _fault(row: Any, largest: float) -> str:
 
 def select(record: Record, choices: Choices) -> Selection:
     """Compare the usual families, and take the one asked for or the first that passes."""
-    asked = choices.distribution
+    asked = None if choices.procedure else choices.distribution
     names = list(dict.fromkeys([*PREFERENCE, *([asked] if asked else [])]))
     table = compare(
         record, names, return_period=choices.period, simulations=SIMULATIONS, seed=choices.seed
