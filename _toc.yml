@@ -21,6 +21,7 @@ parts:
       - file: notebooks/14_robustness_and_ungauged
   - caption: Beyond the theses
     chapters:
+      - file: notebooks/15_open_questions
       - file: notebooks/16_peaks_over_threshold
       - file: notebooks/17_trend_and_change
   - caption: Your own work
