@@ -70,7 +70,7 @@ def estimate(record: Record, network: Region, choices: Choices) -> Estimate:
     unused = ["The historical floods are not used in pooling."] * (record.historical is not None)
     return Estimate(
         description=f"index-flood method, with a regional {growth.label}",
-        evidence=f"{record.n} gauged years, in {len(sites)} sites with {sites.station_years:,}",
+        evidence=f"{record.n} gauged years, and a region of {sites.station_years:,} station-years",
         distribution=fitted,
         floods=floods,
         draw=drawing(record, fitted, floods, choices),

@@ -20,6 +20,7 @@ _REWORDED = {
     "Print a record to see them.": "They are listed with the sites.",
     "Pass correlation='estimate'.": "",
     "give year_start= (--year-start)": "give the first month (--year-start)",
+    "thresholds=[(first_year, last_year, lower)] to fk.fit": "--threshold and --since",
     " Print it to see why.": "",
     " Print each to see them.": "",
     " with fk.discordancy(analysis.region)": "",
@@ -159,8 +160,8 @@ def uncertainty(why: Sequence[Block], choices: Choices) -> Section:
         "Climate change.": f"The estimate describes the climate of the record. {climate}",
     }
     said = Text(
-        "The interval allows for the shortness of the record, and takes the distribution to be the "
-        "right one. It leaves out these errors too, any of which can be larger."
+        "The interval allows for the shortness of the records behind it, and takes the distribution "
+        "as right. It leaves out these errors too, any of which can be larger."
     )
     errors = Points([Text(text, lead) for lead, text in points.items()])
     return Section("How sure is the answer?", [*why, said, errors])

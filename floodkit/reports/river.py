@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from floodkit._display import figures, listed, with_units
 from floodkit.records import Record
 from floodkit.reports import estimate, prose, selection
@@ -94,7 +92,7 @@ def document(
     of = " (as a daily mean flow)" if record and record.basis == "daily means" else ""
     return Document(
         kind="Flood frequency report",
-        title=choices.title or subject.name or ("Unnamed river" if record else "Ungauged site"),
+        title=choices.title or (subject.name or "Unnamed river" if record else subject._title),
         answer=f"The {choices.period:g}-year flood{of} is "
         f"{prose.with_limits(found.floods.loc[choices.period], units, choices)}"
         f"{'' if units else ', in the units of the input'}.",
@@ -147,7 +145,7 @@ def _curve(record: Record | None, found: Estimate, choices: Choices) -> Section:
     fitted, units = found.distribution, found.floods.units
     parameters = prose.parameters(fitted)
     said = f"The curve is the {fitted.label}, with {parameters}."
-    if np.isfinite(top := fitted.support[1]):
+    if (top := fitted.support[1]) < 10 * fitted.design_flood(100):
         said += f" It is bounded above, at {with_units(top, units)}."
     elif fitted.parameters.get("shape", 0) < 0:
         said += " The negative shape means a heavy upper tail."
