@@ -10,7 +10,7 @@ from floodkit.distributions import Distribution
 from floodkit.single_site.cautions import SAFE_REACH
 from floodkit.single_site.covariate import Covariate
 
-#: Below this many years the fit often fails, and its limits cover less than they claim.
+#: Below this many years the test seldom finds a real trend, and the fit begins to fail.
 SHORT_FOR_A_TREND = 30
 
 
@@ -20,7 +20,7 @@ def on_covariate(covariate: Covariate) -> Iterator[str]:
     if n < SHORT_FOR_A_TREND:
         yield (
             f"{n} years are a short record for a trend. With fewer than {SHORT_FOR_A_TREND}, a "
-            "few wet years can pass for one, and the limits tend to be too narrow."
+            "few wet years can pass for one, and a real one is usually missed."
         )
     squares = covariate.standard(covariate.values) ** 2
     if squares.max() > n / 2:
