@@ -40,6 +40,8 @@ class Edition:
     similarity: tuple[tuple[float, float], ...]
     station_years: int
     donors: int
+    #: The mean similarity distance that about one group in twenty exceeds in the national archive.
+    unlike: float
     #: The root mean square of ln(gauged QMED / QMED from descriptors) in the national archive, at
     #: catchments that are not small and then at those that are. benchmarks/feh_archive.py gives it.
     scatter: tuple[float, float]
@@ -106,6 +108,7 @@ class _Of2008(Edition):
     similarity = ((3.2, 1.28), (0.5, 0.37), (0.1, 0.05), (0.2, 0.04))
     station_years = 500
     donors = 6
+    unlike = 1.5
     scatter = (0.39, 0.73)
 
     def urban_ratios(self, cv: float, t3: float, urbext: float) -> tuple[float, float]:
@@ -133,6 +136,7 @@ class _Of2025(Edition):
     similarity = ((1.74, 1.3207), (1.63, 0.3566), (0.26, 0.0976), (0.55, 0.0439), (0.82, 0.661))
     station_years = 800
     donors = 8
+    unlike = 2.0
     scatter = (0.39, 0.72)
 
     def rural_cv(self, cv: Floats, urbext: Floats) -> Floats:

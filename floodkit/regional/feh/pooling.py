@@ -20,8 +20,6 @@ if TYPE_CHECKING:
 
 #: With fewer, the differences between the stations cannot be measured.
 FEWEST_STATIONS = 5
-#: A mean similarity distance that few groups in the national archive exceed.
-UNLIKE = 1.5
 
 
 def median_growth(cv: Numbers, t3: Numbers) -> GLO:
@@ -83,10 +81,10 @@ def group(site: Subject, station_years: int | None, exclude: Any) -> "ResultTabl
             f"The pooling group has {years} station-years, short of the {edition.station_years} "
             f"that the {edition.year} edition asks for.{remedy}"
         )
-    if (mean := table["distance"].mean()) > UNLIKE:
+    if (mean := table["distance"].mean()) > edition.unlike:
         cautions.append(
             f"The pooled catchments are not much like the site: their mean distance is {mean:.1f}, "
-            f"where most groups have less than {UNLIKE:g}. The growth curve may not suit it."
+            f"where most groups have less than {edition.unlike:g}. The curve may not suit it."
         )
     cautions += site.on_stations(table.index[table["other"]], "pooling")
     shown = table[["distance", "n", "qmed", "cv", "rural_cv", "t3"]].assign(
