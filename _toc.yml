@@ -46,6 +46,7 @@ parts:
       - file: book/reading_files
       - file: book/agency_files
       - file: book/daily_series
+      - file: book/feh
       - file: book/reports
       - file: book/methods
       - file: book/commands
