@@ -1,12 +1,14 @@
 """Cautions for intervals that were measured to hold the truth less often than they claim.
 
-The measurements are in ``coverage.csv``, which ``benchmarks/interval_coverage.py`` writes.
+The measurements are in ``coverage.csv``, which ``benchmarks/interval_coverage.py`` writes, and
+in ``ema_coverage.csv``, from ``benchmarks/ema_coverage.py``.
 """
 
 import csv
 from functools import cache
 from importlib.resources import files
 
+from floodkit.single_site.ema import EMAFit
 from floodkit.single_site.fitting import Fit
 
 #: A 95% interval that holds the truth in a smaller percentage of records falls short.
@@ -14,9 +16,9 @@ ENOUGH = 93.0
 
 
 @cache
-def measurements() -> list[dict[str, str]]:
+def measurements(name: str = "coverage.csv") -> list[dict[str, str]]:
     """The rows of the measured table."""
-    text = files(__package__).joinpath("coverage.csv").read_text(encoding="utf-8")
+    text = files(__package__).joinpath(name).read_text(encoding="utf-8")
     return list(csv.DictReader(text.splitlines()))
 
 
@@ -30,6 +32,15 @@ def cautions(fit: Fit, method: str) -> list[str]:
     """A caution if this kind of interval fell short, or was never measured."""
     wanted = (fit.distribution.name, fit.method, method)
     rows = [r for r in measurements() if (r["family"], r["estimator"], r["interval"]) == wanted]
+    if isinstance(fit, EMAFit):
+        # A fit may be of several kinds at once, and is judged by the worst.
+        kinds = {
+            "censored": fit.low_outliers > 0,
+            "history": fit.total_years > fit.n,
+            "weighted": fit.regional_skew is not None,
+        }
+        kinds["gauged"] = not (kinds["history"] or kinds["weighted"])
+        rows = [row for row in measurements("ema_coverage.csv") if kinds[row["case"]]]
     if not rows:
         return [
             f"The coverage of the {method} interval has not been measured for this distribution "
