@@ -48,6 +48,7 @@ parts:
       - file: book/daily_series
       - file: book/feh
       - file: book/reports
+      - file: book/bulletin17c
       - file: book/methods
       - file: book/commands
       - file: book/api
