@@ -141,9 +141,9 @@ class Design:
         for ends in ((np.full(low.shape, -np.inf), low), (high, np.full(low.shape, np.inf))):
             if np.all(ends[0] == ends[1]):
                 continue
-            years = partial_moments(*ends, skew, 0)[0] * self.years
-            ends = tuple(np.where(years > 0, end, 0) for end in ends)  # type: ignore[assignment]
-            one, two, three = expected_powers(*ends, nudged)
+            years = partial_moments(ends[0], ends[1], skew, 0)[0] * self.years
+            foot, head = np.where(years > 0, ends, 0)
+            one, two, three = expected_powers(foot, head, nudged)
             three = three + 3 * shift * two + 3 * shift**2 * one + shift**3
             powers = np.stack([one + shift, two + 2 * shift * one + shift**2, three], axis=-1)
             products = products + np.einsum("rg,rgi,rgj->rij", years, powers[0], powers[0])

@@ -61,13 +61,14 @@ def estimate(lower: Floats, upper: Floats, regional_skew: float = 0, weight: flo
     """
     n, exact = lower.size, lower[lower == upper]
     spans, years = np.unique(np.array([lower, upper])[:, lower < upper], axis=1, return_counts=True)
+    feet, heads = spans
     # The corrections for bias count the measured floods and apply to them alone, as in Cohn and
     # others (1997). Counting every year, as Griffis and others do, misses the Bulletin's examples.
     m = exact.size
     second, third = m / (m - 1), m * m / ((m - 1) * (m - 2))
     now = np.array([exact.mean(), exact.var(ddof=1), 0.0])
     for step in range(_MOST_STEPS):
-        one, two, three = expected_powers(*spans, now) @ years if years.size else np.zeros(3)
+        one, two, three = expected_powers(feet, heads, now) @ years if years.size else np.zeros(3)
         shift = ((exact - now[0]).sum() + one) / n
         gaps = exact - now[0] - shift
         three += -3 * shift * two + 3 * shift**2 * one - years.sum() * shift**3

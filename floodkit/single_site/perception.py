@@ -133,7 +133,7 @@ def _undated(record: Record) -> tuple[Knowledge, list[str]]:
     """A record whose gauged or historical floods have no years, so that years are only counted."""
     n, past = len(record), record.historical
     years = np.full(n, np.nan) if record.years is None else record.years
-    rows = [(y, q, q, 0, np.inf, True) for y, q in zip(years, record.flows, strict=True)]
+    rows: list[Any] = [(y, q, q, 0, np.inf, True) for y, q in zip(years, record.flows, strict=True)]
     said = []
     if past is not None and (past.threshold is None or past.period is None):
         said.append(_unplaced(past.describe(record.units)))
@@ -259,7 +259,7 @@ def knowledge(record: Record, thresholds: Any, intervals: Any) -> tuple[Knowledg
             f"A threshold covers gaps in the gauged record, {_runs(gaps)}, so their floods are "
             "taken to have stayed below it."
         )
-    first = min(floors, default=None)
+    first = min(floors, default=0)
     if first not in gauged and (first in peaks or first in given) and floors[first] > 0:
         said.append(
             f"The period starts with the flood of {first}. That leaves out the quiet years before "
