@@ -24,6 +24,7 @@ parts:
       - file: notebooks/15_open_questions
       - file: notebooks/16_peaks_over_threshold
       - file: notebooks/17_trend_and_change
+      - file: notebooks/18_national_methods
   - caption: Your own work
     chapters:
       - file: notebooks/19_your_river
