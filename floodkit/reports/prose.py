@@ -160,8 +160,8 @@ def uncertainty(why: Sequence[Block], choices: Choices) -> Section:
         "Climate change.": f"The estimate describes the climate of the record. {climate}",
     }
     said = Text(
-        "The interval allows for the shortness of the records behind it, and takes the distribution "
-        "as right. It leaves out these errors too, any of which can be larger."
+        "The interval allows for the shortness of the records behind it, and takes the "
+        "distribution as right. It leaves out these errors too, any of which can be larger."
     )
     errors = Points([Text(text, lead) for lead, text in points.items()])
     return Section("How sure is the answer?", [*why, said, errors])
