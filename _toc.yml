@@ -51,6 +51,7 @@ parts:
       - file: book/reports
       - file: book/bulletin17c
       - file: book/methods
+      - file: book/peaks_and_trends
       - file: book/commands
       - file: book/api
   - caption: Reference
