@@ -72,6 +72,8 @@ def _tell(message: str) -> None:
 def lab(
     context: typer.Context,
     folder: Annotated[str, typer.Argument(help="Your copy of the course.")] = _COURSE_FOLDER,
+    student: Annotated[bool, typer.Option("--student", help="Leave the solutions out.")] = False,
+    copy_only: Annotated[bool, typer.Option("--copy-only", help="Do not open JupyterLab.")] = False,
     browser: Annotated[bool, typer.Option(help="Open a browser.")] = True,
     port: Annotated[int | None, typer.Option(help="The port for JupyterLab.")] = None,
     ip: Annotated[str | None, typer.Option(help="The address for JupyterLab.")] = None,
@@ -89,10 +91,12 @@ def lab(
     options = [word for word in words if word.startswith("-")]
     options += [f"--{name}={value}" for name, value in (("port", port), ("ip", ip)) if value]
     options += [] if browser else ["--no-browser"]
-    copied, changed = course.hand_out(Path(folder))
+    copied, changed = course.hand_out(Path(folder), student=student)
     _tell(f"Copied {len(copied)} notebooks to {folder}.")
     if changed:
         _tell(f"Kept your own {', '.join(changed)}. Delete one to get a fresh copy.")
+    if copy_only:
+        return
     command = course.lab_command(Path(folder), options)
     if os.name == "posix":
         os.execv(command[0], command)  # so that signals reach JupyterLab itself

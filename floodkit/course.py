@@ -1,5 +1,6 @@
 """The course's files, and the three things done with them: hand out, build and run."""
 
+import json
 import os
 import re
 import shutil
@@ -7,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
+from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,16 +32,40 @@ def notebooks() -> list[Path]:
     return sorted((root() / "notebooks").glob("*.ipynb"))
 
 
-def hand_out(folder: Path) -> tuple[list[str], list[str]]:
+def for_students(notebook: Path) -> bytes:
+    """A notebook with room to work in place of each solution, and without its hidden checks."""
+    content = json.loads(notebook.read_bytes())
+    cells = []
+    for cell in content["cells"]:
+        tags = cell["metadata"].get("tags", [])
+        if "solution" in tags and cell["cell_type"] == "code":
+            work = cell | {"metadata": {}, "source": ["# Your work"]}
+            # The work comes before the cell that checks it, so that the notebook runs in order.
+            checks = takewhile(lambda c: "check" in c["metadata"].get("tags", []), reversed(cells))
+            cells.insert(len(cells) - len(list(checks)), work)
+        elif not {"solution", "remove-cell"} & set(tags):
+            cells.append(cell)
+    return (json.dumps(content | {"cells": cells}, indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def hand_out(folder: Path, *, student: bool = False) -> tuple[list[str], list[str]]:
     """Copy the notebooks that a folder lacks. Returns those copied, and those there that differ."""
+    there = [path.name for path in notebooks() if (folder / path.name).is_file()]
+    solved = [name for name in there if student and b'"solution"' in (folder / name).read_bytes()]
+    if solved:
+        raise FloodkitError(
+            f"{folder} already holds {solved[0]} with its solutions. Choose a new folder for the "
+            "students' copy."
+        )
     folder.mkdir(parents=True, exist_ok=True)
     copied, changed = [], []
     for source in notebooks():
         target = folder / source.name
+        content = for_students(source) if student else source.read_bytes()
         if not os.path.lexists(target):
-            shutil.copyfile(source, target)
+            target.write_bytes(content)
             copied.append(source.name)
-        elif not target.is_file() or target.read_bytes() != source.read_bytes():
+        elif not target.is_file() or target.read_bytes() != content:
             changed.append(source.name)
     return copied, changed
 

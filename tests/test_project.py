@@ -51,7 +51,7 @@ def test_a_notebook_is_stripped_listed_and_plain(root, name):
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_chapter_has_an_explorer_and_folded_solutions(name):
     cells = NOTEBOOKS[name].cells
-    assert any(re.search(r"fk\.explorers\.(?!answer)", cell.source) for cell in cells)
+    assert any(re.search(r"fk\.explorers\.(?!answer|check)", cell.source) for cell in cells)
     solutions = [cell for cell in cells if "solution" in cell.metadata.get("tags", [])]
     assert len(solutions) >= 3
     for cell in solutions:
