@@ -35,7 +35,7 @@ def notebooks() -> list[Path]:
 def for_students(notebook: Path) -> bytes:
     """A notebook with room to work in place of each solution, and without its hidden checks."""
     content = json.loads(notebook.read_bytes())
-    cells = []
+    cells: list[dict] = []
     for cell in content["cells"]:
         tags = cell["metadata"].get("tags", [])
         if "solution" in tags and cell["cell_type"] == "code":

@@ -87,7 +87,7 @@ def render(document: Document) -> bytes:
     names: dict[type, str] = {Record: "record", Descriptors: "descriptors"}
     name, options = names.get(type(document.data), "region"), dict(document.options)
     others = {key: options.pop(key) for key in ("descriptors", "network") if key in options}
-    held = {name: document.data, **others}
+    held: dict[str, Any] = {name: document.data} | others
     data = "".join(f"{key} = {call_for(value)!r}\n" for key, value in held.items()) + name
     imports = "import pandas as pd\n\n" * (not getattr(document.data, "has_flows", True))
     facts = [block for block in document.sections[-1].blocks if isinstance(block, Facts)]

@@ -92,7 +92,7 @@ def document(
     of = " (as a daily mean flow)" if record and record.basis == "daily means" else ""
     return Document(
         kind="Flood frequency report",
-        title=choices.title or (subject.name or "Unnamed river" if record else subject._title),
+        title=choices.title or getattr(subject, "_title", subject.name) or "Unnamed river",
         answer=f"The {choices.period:g}-year flood{of} is "
         f"{prose.with_limits(found.floods.loc[choices.period], units, choices)}"
         f"{'' if units else ', in the units of the input'}.",
