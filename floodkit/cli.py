@@ -11,6 +11,8 @@ import typer
 
 import floodkit as fk
 from floodkit import course
+from floodkit._display import listed
+from floodkit.coursework.setting import set_coursework
 from floodkit.distributions import FAMILIES
 from floodkit.single_site.estimators import EMA, ESTIMATORS
 from floodkit.single_site.intervals import STANDARD_PERIODS
@@ -101,6 +103,23 @@ def lab(
     if os.name == "posix":
         os.execv(command[0], command)  # so that signals reach JupyterLab itself
     raise typer.Exit(subprocess.call(command))
+
+
+@app.command()
+def coursework(
+    class_list: Annotated[Path, typer.Argument(help="CSV, .xlsx or text: a student to a row.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="A new folder.")] = Path(
+        "coursework"
+    ),
+    seed: Annotated[int, typer.Option(help="Choose your own, and keep it from the class.")] = 1,
+) -> None:
+    """Give each student a different simulated river, and the lecturer the answers."""
+    students = set_coursework(class_list, output, seed)
+    who = listed((student.name or student.number for student in students), 4)
+    typer.echo(f"Set {len(students)} rivers, for {who}.")
+    typer.echo(f"Hand out the folders in {output / 'students'}. Keep {output / 'answers.csv'}.")
+    if seed == 1:
+        _tell("Anyone can work out the answers from the default seed. For credit, choose --seed.")
 
 
 @app.command()

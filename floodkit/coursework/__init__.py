@@ -1,0 +1,1 @@
+"""Coursework: a different simulated river for each student, and the answers for the lecturer."""
