@@ -38,7 +38,7 @@ def _rows(source: Source) -> list[list[str]]:
         if len(sheets) != 1:
             raise FloodkitError("It must have just one sheet that is not empty or hidden.")
         return [list(row.cells) for row in sheets[0].rows]
-    text = re.sub(r"\Asep=.\n", "", source.text)
+    text = re.sub(r"\Asep=.\n|(?m:^```\w*$)", "", unicodedata.normalize("NFC", source.text))
     separator = max(",;\t", key=text.count)
     try:
         return list(csv.reader(io.StringIO(text), delimiter=separator, strict=True))
