@@ -44,6 +44,7 @@ parts:
       - file: notebooks/appendix_robustness
   - caption: Manual
     chapters:
+      - file: book/for_lecturers
       - file: book/reading_files
       - file: book/agency_files
       - file: book/daily_series
