@@ -16,6 +16,11 @@ from floodkit.errors import FloodkitError
 from floodkit.regional import fiducial, fiducial_search
 from floodkit.regional.region import Region
 from floodkit.single_site.cautions import SAFE_REACH
+from floodkit.single_site.flood_table import (
+    fewest_simulations,
+    flood_table,
+    simulation_count,
+)
 from floodkit.single_site.samples import chunks
 
 if TYPE_CHECKING:
@@ -195,10 +200,6 @@ def growth_limits(
     seed: int,
 ) -> "ResultTable":
     """The work of `GrowthCurve.interval`."""
-    import pandas as pd
-
-    from floodkit._tables import ResultTable
-
     region = curve.region
     region._require_single("An interval for a growth curve")
     if curve.standardisation == "two_parameter":
@@ -208,12 +209,7 @@ def growth_limits(
         )
     periods = _inputs.return_periods(return_period).ravel()
     level, seed = _inputs.confidence_level(level), _inputs.count(seed, "seed", minimum=0)
-    fewest = int(np.ceil(round(2 / (1 - level), 6)))
-    simulations = _inputs.count(
-        max(2000, 10 * fewest) if simulations is None else simulations,
-        f"simulations, for a level of {level:g},",
-        fewest,
-    )
+    simulations = simulation_count(simulations, level, 2000)
     correlation, cautions = _correlation(region, correlation)
     if method is None:
         method = "fiducial" if _has_fiducial(type(curve.distribution)) else "ratio"
@@ -224,7 +220,7 @@ def growth_limits(
     floods, said = METHODS[method](curve, periods, site, draws, tail)
     floods = floods[np.isfinite(floods).all(axis=1)]
     failures = simulations - len(floods)
-    if len(floods) < fewest:
+    if len(floods) < fewest_simulations(level):
         raise FloodkitError(
             f"Only {len(floods)} of {simulations} simulated regions could be refitted, too few "
             "for limits. Raise simulations, or use a three-parameter family."
@@ -251,15 +247,7 @@ def growth_limits(
             f"{periods.max():g} years is a long extrapolation from {region.station_years} "
             "station-years. The answer rests largely on the choice of distribution."
         )
-    whole = bool(np.all((periods % 1 == 0) & (periods < 1e15)))
-    table = ResultTable(
-        {
-            "estimate": estimate,
-            "lower": np.minimum(lower, estimate),
-            "upper": np.maximum(upper, estimate),
-        },
-        pd.Index(periods.astype(int) if whole else periods, name="return_period"),
-    )
+    table = flood_table(periods, estimate, np.minimum(lower, estimate), np.maximum(upper, estimate))
     units = None if site is None else region.units
     what = "Growth factors" if site is None else f"Floods at {site}"
     what += f" in {typeset(units)}" if units else ""

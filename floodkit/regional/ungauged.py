@@ -21,6 +21,9 @@ from floodkit.regional.robustness import (
     unit_curve,
     usable_regions,
 )
+from floodkit.single_site.flood_table import (
+    flood_table,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -117,10 +120,6 @@ def ungauged_flood(
         `family_share`, the parts of the variance, which add up to 1. The predicted mean flood is
         the table's attribute `index_flood`.
     """
-    import pandas as pd
-
-    from floodkit._tables import ResultTable
-
     if not isinstance(regression, IndexFloodRegression):
         raise FloodkitError("The first argument must be the result of fk.index_flood_regression.")
     level, periods = _inputs.confidence_level(level), _inputs.return_periods(return_period).ravel()
@@ -151,9 +150,7 @@ def ungauged_flood(
         )
     mean = float(index.iloc[0])
     estimate = mean * np.exp(logs[0])
-    columns = {"estimate": estimate, "lower": estimate / factor, "upper": estimate * factor}
-    columns |= zip(["index_share", "growth_share", "family_share"], shares, strict=True)
-    shown = [int(period) if period.is_integer() else period for period in periods]
+    columns = dict(zip(["index_share", "growth_share", "family_share"], shares, strict=True))
     others = listed(family.label for family in candidates[1:])
     caption = (
         f"Design flood{regression._in_units} with no gauge, and a {100 * level:g}% interval. "
@@ -161,5 +158,5 @@ def ungauged_flood(
         + (f"with {others} as rivals." if others else "taken to be the right family.")
     )
     facts = {"level": level, "units": regression.units, "index_flood": mean}
-    result = ResultTable(columns, pd.Index(shown, name="return_period"))
+    result = flood_table(periods, estimate, estimate / factor, estimate * factor, **columns)
     return result.noted(caption, [*cautions, *of_region, *lost], **facts)

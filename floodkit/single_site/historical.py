@@ -1,9 +1,6 @@
 """Fitting gauged and historical floods together, by censored maximum likelihood."""
 
-import csv
 from dataclasses import dataclass
-from functools import cache
-from importlib.resources import files
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,16 +8,16 @@ import scipy
 from numpy.typing import ArrayLike
 
 from floodkit import _inputs
-from floodkit._display import Summary, figures, listed, typeset, with_units
+from floodkit._display import Summary, figures, with_units
 from floodkit._inputs import Floats, Numbers
 from floodkit.distributions import GEV, GLO, Distribution, family_named
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
-from floodkit.single_site import cautions
+from floodkit.single_site import cautions, coverage
 from floodkit.single_site.censored import Likelihood
-from floodkit.single_site.coverage import ENOUGH, worst_near
 from floodkit.single_site.exceedances import history_of
 from floodkit.single_site.fitting import SHORTEST_RECORD
+from floodkit.single_site.flood_table import flood_table, flows_in, in_years
 from floodkit.single_site.samples import Sample, as_sample
 
 if TYPE_CHECKING:
@@ -221,11 +218,9 @@ def _on_agreement(sample: Sample, threshold: float, floods: int, years: int) -> 
     ]
 
 
-@cache
 def measurements() -> list[dict[str, str]]:
     """The rows of the table that ``benchmarks/historical_coverage.py`` writes."""
-    text = files(__package__).joinpath("historical_coverage.csv").read_text(encoding="utf-8")
-    return list(csv.DictReader(text.splitlines()))
+    return coverage.measurements("historical_coverage.csv")
 
 
 def _on_coverage(fit: HistoricalFit) -> list[str]:
@@ -236,8 +231,8 @@ def _on_coverage(fit: HistoricalFit) -> list[str]:
             f"The coverage of this interval has not been measured with fewer than {min(lengths)} "
             "gauged years. It may hold the true flood less often than it claims."
         ]
-    nearest, lowest = worst_near(rows, fit.n)
-    if lowest >= ENOUGH:
+    nearest, lowest = coverage.worst_near(rows, fit.n)
+    if lowest >= coverage.ENOUGH:
         return []
     return [
         f"This interval can cover less than it claims. In simulated records with history and "
@@ -250,10 +245,6 @@ def interval(
     fit: HistoricalFit, return_period: ArrayLike, level: float, method: str | None
 ) -> "ResultTable":
     """Profile-likelihood limits, laid out as `floodkit.interval` lays out the others."""
-    import pandas as pd
-
-    from floodkit._tables import ResultTable
-
     periods = _inputs.return_periods(return_period).ravel()
     level = _inputs.confidence_level(level)
     if method is not None:
@@ -264,13 +255,11 @@ def interval(
     notes = [*fit.cautions_for(periods), *_on_coverage(fit)]
 
     def at(mask: Numbers) -> str:
-        return f"{listed((f'{period:.4g}' for period in periods[mask.any(axis=0)]), 4)} years"
+        return in_years(periods[mask.any(axis=0)])
 
-    whole = bool(np.all((periods % 1 == 0) & (periods < 1e15)))
-    index = pd.Index(periods.astype(int) if whole else periods, name="return_period")
     failures = int(lost.any(axis=1).sum())
-    if fit.distribution.batch_shape:
-        index = pd.MultiIndex.from_product([pd.RangeIndex(len(estimate), name="sample"), index])
+    batch = bool(fit.distribution.batch_shape)
+    if batch:
         if failures:
             notes.append(f"For {failures} fitted samples a limit was not found, and is NaN.")
     elif failures:
@@ -290,9 +279,8 @@ def interval(
                 f"At {at(limits[0] < 0)} the lower limit is negative, which no flow can be. The "
                 "distribution describes the small floods of this record badly."
             )
-    columns = {"estimate": estimate.ravel(), "lower": limits[0].ravel(), "upper": limits[1].ravel()}
-    units = f" Flows in {typeset(fit.units)}." if fit.units else ""
-    return ResultTable(columns, index=index).noted(
+    units = flows_in(fit.units)
+    return flood_table(periods, estimate, *limits, batch=batch).noted(
         f"{fit.description}, from {fit.n} gauged years and {fit.historical_years} of history."
         f"{units} {100 * level:g}% limits by profile likelihood, taking the threshold, the period "
         "and the old flows as exact.",

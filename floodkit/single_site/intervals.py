@@ -1,16 +1,17 @@
 """Confidence intervals for design floods."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
 from floodkit import _inputs
-from floodkit._display import Summary, listed, typeset
-from floodkit._inputs import DEFAULT_SEED, Floats, Numbers
+from floodkit._display import Summary, listed
+from floodkit._inputs import DEFAULT_SEED, Floats
 from floodkit._progress import progress
 from floodkit.distributions import GEV, GLO, GPA
 from floodkit.errors import FloodkitError
@@ -18,6 +19,12 @@ from floodkit.single_site import coverage, fiducial, historical, kjeldsen, profi
 from floodkit.single_site.ema import EMAFit
 from floodkit.single_site.estimators import Family
 from floodkit.single_site.fitting import Fit
+from floodkit.single_site.flood_table import (
+    flood_table,
+    flows_in,
+    in_years,
+    simulation_count,
+)
 from floodkit.single_site.simulation import over_simulations
 from floodkit.single_site.statistics import sorted_lmoments
 
@@ -164,8 +171,25 @@ METHODS: dict[str, tuple[Callable[[_Request], _Limits], int]] = {
 }
 
 
+@runtime_checkable
+class HasInterval(Protocol):
+    """A result that works out its own limits."""
+
+    @property
+    def interval(self) -> Callable[..., "ResultTable"]: ...
+
+
+def _refuse_options(fit: object, options: dict[str, Any]) -> None:
+    taken = inspect.signature(fit.interval).parameters if isinstance(fit, HasInterval) else ()
+    if unknown := [f"{name}=" for name in options if name not in taken]:
+        raise FloodkitError(
+            f"The interval of this {type(fit).__name__} does not take {listed(unknown)}. Leave it "
+            "out. Only a growth curve takes site= and correlation=, and only a trend takes at=."
+        )
+
+
 def interval(
-    fit: Fit | historical.HistoricalFit,
+    fit: Fit | historical.HistoricalFit | HasInterval,
     return_period: ArrayLike = STANDARD_PERIODS,
     level: float = 0.95,
     *,
@@ -177,13 +201,14 @@ def interval(
     """Design floods with confidence limits.
 
     The limits allow for the shortness of the record. They take the family as right, the flows as
-    free of error and the river as unchanging.
+    free of error and, unless a trend is fitted, the river as unchanging.
 
     Parameters
     ----------
-    fit : Fit
-        The result of `fit`. In a batch, a record with no interval gets NaN, and is counted. The
-        result of `fit_historical` has one method, "profile".
+    fit : Fit, HistoricalFit, PeaksFit, TrendFit, GrowthCurve or feh.Analysis
+        In a batch, a record with no interval gets NaN, and is counted. The methods below are for
+        the result of `fit`. A `HistoricalFit` has one method, "profile". The others describe
+        theirs under their own `interval`, which this calls.
     return_period : float or array_like
         Return periods in years, each above 1.
     level : float
@@ -201,7 +226,8 @@ def interval(
     seed : int
         The same seed gives the same limits.
     **options
-        With a growth curve for `fit`: `site` and `correlation`, as in `GrowthCurve.interval`.
+        For a growth curve, `site` and `correlation`. For a `TrendFit`, `at`: the year, or the
+        value of the covariate.
 
     Returns
     -------
@@ -209,21 +235,17 @@ def interval(
         Columns `estimate`, `lower` and `upper`, indexed by return period (for a batch, by sample
         and return period). It also has `method`, `level`, `units` and `cautions`.
     """
-    import pandas as pd
-
-    from floodkit._tables import ResultTable
-
-    if isinstance(fit, Summary) and hasattr(fit, "interval") and callable(fit.interval):
-        options |= {"method": method, "simulations": simulations, "seed": seed}
-        return fit.interval(return_period, level, **options)  # a growth curve
-    if options:
-        raise FloodkitError(f"Only a growth curve takes {listed(options)}. Leave it out.")
-    if isinstance(fit, historical.HistoricalFit):
-        return historical.interval(fit, return_period, level, method)
-    if not isinstance(fit, Fit):
+    own = isinstance(fit, Summary) and isinstance(fit, HasInterval)
+    if not own and not isinstance(fit, Fit | historical.HistoricalFit):
         raise FloodkitError(
             f"An interval needs a fit, not a {type(fit).__name__}. Call fk.fit(record) first."
         )
+    _refuse_options(fit, options)
+    if isinstance(fit, HasInterval):
+        options |= {"method": method, "simulations": simulations, "seed": seed}
+        return fit.interval(return_period, level, **options)
+    if isinstance(fit, historical.HistoricalFit):
+        return historical.interval(fit, return_period, level, method)
     periods = _inputs.return_periods(return_period).ravel()
     level = _inputs.confidence_level(level)
     if method is None and isinstance(fit, EMAFit):
@@ -238,9 +260,7 @@ def interval(
         )
     compute, usual = METHODS[method]
     if usual:
-        fewest = int(np.ceil(round(2 / (1 - level), 6)))
-        given = max(usual, 10 * fewest) if simulations is None else simulations
-        simulations = _inputs.count(given, f"simulations, for a level of {level:g},", fewest)
+        simulations = simulation_count(simulations, level, usual)
     elif simulations is None:
         simulations = 0
     else:
@@ -253,21 +273,17 @@ def interval(
     lower, upper = np.minimum(limits.values[0], estimate), np.maximum(limits.values[1], estimate)
     cautions = [*fit.cautions_for(periods), *limits.cautions]
     cautions += coverage.cautions(fit, method)
-    whole = bool(np.all((periods % 1 == 0) & (periods < 1e15)))
-    index = pd.Index(periods.astype(int) if whole else periods, name="return_period")
-    if fit.distribution.batch_shape:
-        index = pd.MultiIndex.from_product([pd.RangeIndex(len(estimate), name="sample"), index])
+    batch = bool(fit.distribution.batch_shape)
+    if batch:
         lacking = (np.isnan(lower + upper) & ~np.isnan(estimate)).any(axis=1).sum()
         if lacking:
             cautions.append(f"The method gives no limits for {lacking} of the fits; they are NaN.")
     else:
         cautions += _on_limits(fit, periods, estimate[0], limits.values[:, 0])
-    columns = {"estimate": estimate.ravel(), "lower": lower.ravel(), "upper": upper.ravel()}
-    units = f" Flows in {typeset(fit.units)}." if fit.units else ""
     runs = f" ({simulations:,} simulations, {limits.failures} failed, seed {seed})"
-    return ResultTable(columns, index=index).noted(
-        f"{fit.description}, from {fit.n} years.{units} {100 * level:g}% limits by the {method} "
-        f"method{runs if simulations else ''}.",
+    return flood_table(periods, estimate, lower, upper, batch=batch).noted(
+        f"{fit.description}, from {fit.n} years.{flows_in(fit.units)} {100 * level:g}% limits by "
+        f"the {method} method{runs if simulations else ''}.",
         cautions,
         fit=fit.description,
         n=fit.n,
@@ -281,26 +297,24 @@ def interval(
 
 
 def _on_limits(fit: Fit, periods: Floats, estimate: Floats, limits: Floats) -> list[str]:
-    def at(mask: Numbers) -> str:
-        return f"{listed((f'{period:.4g}' for period in periods[mask]), 4)} years"
-
     overflowed = ~np.isfinite([estimate, *limits]).all(axis=0)
     if overflowed.any():
         raise FloodkitError(
-            f"The limits at {at(overflowed)} are too large to be written as numbers. "
-            "Ask for a shorter return period, or use another distribution."
+            f"The limits at {in_years(periods[overflowed])} are too large to be written as "
+            "numbers. Ask for a shorter return period, or use another distribution."
         )
     found = []
     outside = (estimate < limits[0]) | (estimate > limits[1])
     if outside.any():
         found.append(
-            f"At {at(outside)} the estimate falls outside the limits that the record supports, "
-            "and the interval is stretched to reach it. Distrust the estimate there."
+            f"At {in_years(periods[outside])} the estimate falls outside the limits that the "
+            "record supports, and the interval is stretched to reach it. Distrust the estimate "
+            "there."
         )
     negative = np.minimum(estimate, limits[0]) < 0
     if negative.any() and fit.flows.min() >= 0:
         found.append(
-            f"At {at(negative)} the lower limit is negative, which no flow can be. The "
-            "distribution describes the small floods of this record badly."
+            f"At {in_years(periods[negative])} the lower limit is negative, which no flow can be. "
+            "The distribution describes the small floods of this record badly."
         )
     return found

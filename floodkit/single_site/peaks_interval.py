@@ -7,10 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from floodkit import _inputs
-from floodkit._display import listed, typeset
 from floodkit._inputs import Floats
 from floodkit.errors import FloodkitError
 from floodkit.single_site import excesses
+from floodkit.single_site.flood_table import (
+    flood_table,
+    flows_in,
+    in_years,
+    simulation_count,
+)
 
 if TYPE_CHECKING:
     from floodkit._tables import ResultTable
@@ -34,22 +39,16 @@ def _on_limits(fit: "PeaksFit", periods: Floats, estimate: Floats, limits: Float
         ),
     ):
         if found.any():
-            yield f"At {listed((f'{period:.4g}' for period in periods[found]), 4)} years {what}."
+            yield f"At {in_years(periods[found])} {what}."
 
 
 def table(
     fit: "PeaksFit", return_period: ArrayLike, level: float, simulations: int | None, seed: int
 ) -> "ResultTable":
     """What `PeaksFit.interval` returns."""
-    import pandas as pd
-
-    from floodkit._tables import ResultTable
-
     periods, level = _inputs.return_periods(return_period).ravel(), _inputs.confidence_level(level)
     tails, seed = np.array([1 - level, 1 + level]) / 2, _inputs.count(seed, "seed", minimum=0)
-    fewest = int(np.ceil(round(1 / tails[0], 6)))
-    wanted = max(10_000, 10 * fewest) if simulations is None else simulations
-    draws = _inputs.count(wanted, f"simulations, for a level of {level:g},", fewest)
+    draws = simulation_count(simulations, level, 10_000)
 
     estimate = np.reshape(fit.design_flood(periods), (-1, periods.size))
     limits, held = np.full((2, *estimate.shape), np.nan), np.zeros(len(estimate))
@@ -61,10 +60,8 @@ def table(
     limits = np.maximum(fit.threshold + limits, min(fit.threshold, 0))
 
     said = list(fit.cautions_for(periods))
-    labels = [int(period) if period % 1 == 0 and period < 1e15 else period for period in periods]
-    index = pd.Index(labels, name="return_period")
-    if fit.flows.ndim > 1:
-        index = pd.MultiIndex.from_product([pd.RangeIndex(len(estimate), name="sample"), index])
+    batch = fit.flows.ndim > 1
+    if batch:
         if below := np.isnan(estimate).any(axis=1).sum() - fit.failures:
             said.append(f"In {below} of the fits a design flood is below the threshold, so NaN.")
     else:
@@ -74,15 +71,14 @@ def table(
                 f"The peaks say little about the shape: {held[0]:.0%} of the simulations were held "
                 "at an end of its useful range. The data alone would give a wider interval."
             )
-    ends = {"lower": np.minimum(limits[0], estimate), "upper": np.maximum(limits[1], estimate)}
-    columns = {name: values.ravel() for name, values in {"estimate": estimate, **ends}.items()}
-    counted = "" if fit.flows.ndim > 1 else f"{fit.n} "
+    lower, upper = np.minimum(limits[0], estimate), np.maximum(limits[1], estimate)
+    counted = "" if batch else f"{fit.n} "
     caption = (
         f"{fit.description}, from {counted}peaks over {fit.threshold:g} in {fit.years:.1f} years."
-        + (f" Flows in {typeset(fit.units)}." if fit.units else "")
-        + f" Return periods are of annual maxima. {100 * level:g}% limits by the fiducial method "
-        f"({draws:,} simulations, seed {seed})."
+        f"{flows_in(fit.units)} Return periods are of annual maxima. {100 * level:g}% limits by "
+        f"the fiducial method ({draws:,} simulations, seed {seed})."
     )
     facts = {"fit": fit.description, "n": fit.n if counted else None, "units": fit.units}
     how = {"method": "fiducial", "level": level, "simulations": draws, "failures": 0, "seed": seed}
-    return ResultTable(columns, index=index).noted(caption, said, **facts, **how)
+    found = flood_table(periods, estimate, lower, upper, batch=batch)
+    return found.noted(caption, said, **facts, **how)

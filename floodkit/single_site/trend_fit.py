@@ -13,7 +13,7 @@ from floodkit._inputs import DEFAULT_SEED, Floats, Numbers
 from floodkit.distributions import GEV, GLO, Distribution, family_named
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
-from floodkit.single_site import cautions, design_life, trend_cautions
+from floodkit.single_site import cautions, design_life, trend_cautions, trend_table
 from floodkit.single_site.chronology import Chronology
 from floodkit.single_site.covariate import PURPOSE, Covariate, paired
 from floodkit.single_site.design_life import DesignLife
@@ -29,7 +29,6 @@ from floodkit.single_site.trend_likelihood import (
     along,
     standard_rows,
 )
-from floodkit.single_site.trend_table import flood_table
 
 if TYPE_CHECKING:
     from floodkit._tables import ResultTable
@@ -141,13 +140,11 @@ class TrendFit(Summary):
         method: str | None = None,
         simulations: int | None = None,
         seed: int = DEFAULT_SEED,
-        **others: Any,
     ) -> "ResultTable":
         """`design_flood` with profile likelihood limits, as a table. `fk.interval` calls this."""
         _inputs.lookup(method or "profile", {"profile": None}, "interval method for a trend")
-        unused = [*others, *["simulations"] * (simulations is not None)]
-        if unused:
-            raise FloodkitError(f"The interval of {PURPOSE} takes at=, but not {listed(unused)}.")
+        if simulations is not None:
+            raise FloodkitError("The profile method does not simulate. Leave simulations out.")
         periods = _inputs.return_periods(return_period).ravel()
         level, value = _inputs.confidence_level(level), self._covariate.chosen(at)
         estimate = np.reshape(self.design_flood(periods, at=value), (-1, periods.size))
@@ -158,7 +155,7 @@ class TrendFit(Summary):
             return there._quantile(1 / periods[which, None], True)[:, 0]
 
         said = [*self._cautions_at(np.array([value])), *cautions.on_extrapolation(self.n, periods)]
-        return flood_table(
+        return trend_table.table(
             periods,
             np.array([estimate, *self._flow_limits(flood, periods.size, level)]),
             said,

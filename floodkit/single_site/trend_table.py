@@ -4,14 +4,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from floodkit._display import listed, typeset
 from floodkit._inputs import Floats
+from floodkit.single_site.flood_table import (
+    flood_table,
+    flows_in,
+    in_years,
+)
 
 if TYPE_CHECKING:
     from floodkit._tables import ResultTable
 
 
-def flood_table(
+def table(
     periods: Floats,
     floods: Floats,
     cautions: list[str],
@@ -22,15 +26,8 @@ def flood_table(
     **facts: Any,
 ) -> "ResultTable":
     """Floods by (estimate, lower or upper; sample; period), laid out as `fk.interval` does."""
-    import pandas as pd
-
-    from floodkit._tables import ResultTable
-
-    shown = [int(period) if period % 1 == 0 and period < 1e15 else period for period in periods]
-    index = pd.Index(shown, name="return_period")
     lacking = np.isnan(floods[1:]).any(axis=0) & ~np.isnan(floods[0])
     if batch:
-        index = pd.MultiIndex.from_product([pd.RangeIndex(len(lacking), name="sample"), index])
         if lacking.any():
             cautions = [*cautions, f"{lacking.any(axis=1).sum()} fits lack a limit, which is NaN."]
     else:
@@ -42,14 +39,12 @@ def flood_table(
             "hold there": negative,
         }
         cautions = cautions + [
-            f"At {listed(index[chosen], 4)} years {text}."
+            f"At {in_years(periods[chosen])} {text}."
             for text, chosen in remarks.items()
             if chosen.any()
         ]
-    units = f" Flows in {typeset(facts['units'])}." if facts["units"] else ""
-    table = ResultTable(floods.reshape(3, -1).T, index, ["estimate", "lower", "upper"])
-    return table.noted(
-        f"{facts['fit']}, from {facts['n']} years, at {where}.{units} "
+    return flood_table(periods, *floods, batch=batch).noted(
+        f"{facts['fit']}, from {facts['n']} years, at {where}.{flows_in(facts['units'])} "
         f"{100 * facts['level']:g}% limits by the profile method.",
         cautions,
         method="profile",

@@ -256,7 +256,7 @@ def test_bad_input_names_its_cause(data, options, message):
     [
         (lambda fit: fit.design_flood(100), "give its value as at="),
         (lambda fit: fk.interval(fit, at=900, method="bootstrap"), "profile"),
-        (lambda fit: fk.interval(fit, at=900, simulations=99), "not simulations"),
+        (lambda fit: fk.interval(fit, at=900, simulations=99), "does not simulate"),
         (lambda fit: fit.at(np.nan), "missing"),
         (lambda fit: fit.at(1e12), "cannot be carried"),
         (lambda fit: fit.design_life(50, risk=0.1), "each year of the life"),

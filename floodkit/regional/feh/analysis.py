@@ -17,6 +17,10 @@ from floodkit.regional.feh import index, limits, pooling
 from floodkit.regional.feh.subject import subject
 from floodkit.regional.homogeneity import Heterogeneity, heterogeneity
 from floodkit.regional.region import Region
+from floodkit.single_site.flood_table import (
+    flood_table,
+    simulation_count,
+)
 from floodkit.single_site.intervals import STANDARD_PERIODS
 from floodkit.single_site.statistics import lmoments
 
@@ -119,36 +123,29 @@ class Analysis(Summary):
             By return period: `estimate`, `lower` and `upper`, the `growth` factor, and
             `qmed_share`, the part of the variance that is due to QMED.
         """
-        import pandas as pd
-
-        from floodkit._tables import ResultTable
-
         periods = _inputs.return_periods(return_period).ravel()
         level, random = _inputs.confidence_level(level), _inputs.generator(seed)
         asked = "simulation" if method is None else method
         method = _inputs.lookup(asked, {"simulation": "simulation"}, "FEH interval method")
-        fewest = max(int(np.ceil(round(2 / (1 - level), 6))), 100)
-        size = max(4000, 10 * fewest) if simulations is None else simulations
-        size = _inputs.count(size, f"simulations, for a level of {level:g},", fewest)
+        size = simulation_count(simulations, level, 4000, at_least=100)
         of_growth = limits.growth_errors(self._group, periods, size, random)
         of_qmed = self._qmed_error() * random.normal(size=size)
         high, low = np.quantile(of_growth + of_qmed, [(1 + level) / 2, (1 - level) / 2], axis=1)
         estimate = self.design_flood(periods)
-        columns = {
-            "estimate": estimate,
-            "lower": estimate / np.exp(high),
-            "upper": estimate / np.exp(low),
-            "growth": estimate / self.qmed.value,
-            "qmed_share": of_qmed.var() / (of_qmed.var() + of_growth.var(axis=1)),
-        }
+        table = flood_table(
+            periods,
+            estimate,
+            estimate / np.exp(high),
+            estimate / np.exp(low),
+            growth=estimate / self.qmed.value,
+            qmed_share=of_qmed.var() / (of_qmed.var() + of_growth.var(axis=1)),
+        )
         cautions, years = list(self.cautions), self.region.station_years
         if periods.max() > years:
             cautions.append(
                 f"Return periods beyond the group's {years} station-years rest on the GLO alone."
             )
-        shown = [int(period) if period.is_integer() else period for period in periods]
         caption = f"Design floods in m³/s with {100 * level:g}% limits. {self.description}."
-        table = ResultTable(columns, pd.Index(shown, name="return_period"))
         facts = {"method": method, "level": level, "units": self.units, "simulations": size}
         return table.noted(f"{caption} {_LEFT_OUT}", cautions, **facts)
 
