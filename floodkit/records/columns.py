@@ -1,7 +1,6 @@
 """Deciding which column of a table holds the flows, the years and the stations."""
 
 import re
-import unicodedata
 from bisect import bisect
 from dataclasses import dataclass
 
@@ -17,6 +16,7 @@ from floodkit.records.cells import (
     parse_when,
     words,
 )
+from floodkit.records.stations import station_key
 from floodkit.records.table import Table
 from floodkit.records.units import find_units
 
@@ -326,9 +326,3 @@ def passed_over(table: Table, layouts: list[Columns]) -> list[str]:
     used = {i for c in layouts for i in (c.flow, c.when, c.units, c.month, *c.flags)}
     spare = [i for i in range(table.width) if i not in used and table.name(i)]
     return [repr(table.name(i)) for i in spare if _is_numeric(table, i)]
-
-
-def station_key(name: str) -> str:
-    """A station's name without what typing or a spreadsheet may change: case, spacing, zeros."""
-    folded = unicodedata.normalize("NFKC", name).casefold()
-    return " ".join(folded.split()).rstrip(".").removeprefix("usgs-").lstrip("0")

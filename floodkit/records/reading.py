@@ -1,9 +1,8 @@
-"""Reading records from files: finding the reader that knows a file, and naming what fails."""
+"""Reading records from files: finding the reader that knows a file or each file of a folder."""
 
 import os
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePath
 
@@ -11,9 +10,9 @@ from floodkit._display import listed
 from floodkit._progress import progress
 from floodkit.errors import FloodkitError
 from floodkit.records import agencies, kinds, limits, series, tabular
-from floodkit.records.columns import station_key
 from floodkit.records.record import Record
-from floodkit.records.source import Options, Readable, Source, as_source
+from floodkit.records.source import Options, Readable, Source, as_source, naming
+from floodkit.records.stations import choose_station
 
 
 def read(
@@ -67,18 +66,9 @@ def read(
         historical = list(historical)
     options = Options(column, site, units, decimal, historical, sheet, year_start, day_first)
     source = as_source(path)
-    with _naming(source):
+    with naming(source):
         makers = _stations(source, options, many=False)
-        keys = {station_key(name): name for name in makers}
-        if len(makers) == 1 and (site is None or "" in makers):
-            name = next(iter(makers))
-        elif site is not None and station_key(site) in keys:
-            name = site if site in makers else keys[station_key(site)]
-        else:
-            problem = "holds several stations" if site is None else f"has no station {site!r}"
-            raise FloodkitError(
-                f"It {problem}. Choose from {listed(makers)} with station= (--station)."
-            )
+        name = choose_station(makers, site, "station= (--station)")
         return replace(makers[name](), source=source.fingerprint)
 
 
@@ -118,13 +108,13 @@ def read_many(
     source, records = as_source(path), Records()
     folders: list[str] = []
     if source.path is not None and os.path.isdir(source.path):
-        with _naming(source):
+        with naming(source):
             files, folders = _contents(source.path)
         records.skipped |= dict.fromkeys(folders, "It is a folder inside the folder.")
         for file in progress(files, "Reading files"):
             _add_file(records, Source(file.name, file), options)
     else:
-        with _naming(source):
+        with naming(source):
             makers = _stations(source, replace(options, wide=True), many=True)
             _add(records, source, makers, progress(makers, "Reading stations"))
     causes = " ".join(f"{name}: {cause}" for name, cause in list(records.failed.items())[:10])
@@ -152,7 +142,7 @@ def _contents(folder: Path) -> tuple[list[Path], list[str]]:
 
 def _add_file(records: Records, source: Source, options: Options) -> None:
     try:
-        with _naming(source):
+        with naming(source):
             if source.path is not None and source.path.exists() and not source.path.is_file():
                 raise FloodkitError("It is not an ordinary file.")
             makers = _stations(source, options, many=True)
@@ -173,24 +163,6 @@ def _add(records: Records, source: Source, makers: tabular.Makers, names: Iterab
             records[name] = replace(makers[key](), source=source.fingerprint)
         except FloodkitError as error:
             records.failed[name] = str(error)
-
-
-@contextmanager
-def _naming(source: Source) -> Iterator[None]:
-    """Put the file's name in any error."""
-    try:
-        yield
-    except FloodkitError as error:
-        error.args = (f"Cannot use {source.name}. {error}",)
-        raise
-    except IsADirectoryError:
-        raise FloodkitError(
-            f"Cannot read {source.path}: it is a folder. read_many takes a folder of stations."
-        ) from None
-    except OSError as error:
-        raise FloodkitError(
-            f"Cannot read {source.path!s:.300}: {error.strerror}. Check the path."
-        ) from None
 
 
 def _stations(source: Source, options: Options, *, many: bool) -> tabular.Makers:

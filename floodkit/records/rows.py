@@ -8,8 +8,9 @@ from dataclasses import replace
 from floodkit.errors import FloodkitError
 from floodkit.records import cells, vocabulary
 from floodkit.records.cells import When
-from floodkit.records.columns import Columns, holds_years, station_key
+from floodkit.records.columns import Columns, holds_years
 from floodkit.records.entries import Entry, Notes
+from floodkit.records.stations import station_key
 from floodkit.records.table import Table
 from floodkit.records.text import Row
 from floodkit.records.units import find_units

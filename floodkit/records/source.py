@@ -3,7 +3,8 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -160,3 +161,22 @@ def as_source(given: Readable) -> Source:
         "Expected the path of a file, its bytes, an open file or pasted text, not "
         f"{type(given).__name__}. Flows that are already in Python go in fk.Record."
     )
+
+
+@contextmanager
+def naming(source: Source) -> Iterator[None]:
+    """Put the file's name in any error."""
+    try:
+        yield
+    except FloodkitError as error:
+        error.args = (f"Cannot use {source.name}. {error}",)
+        raise
+    except IsADirectoryError:
+        raise FloodkitError(
+            f"Cannot read {source.path}: it is a folder. read_many takes a folder of stations, "
+            "and read_many_descriptors one of descriptors."
+        ) from None
+    except OSError as error:
+        raise FloodkitError(
+            f"Cannot read {source.path!s:.300}: {error.strerror}. Check the path."
+        ) from None

@@ -11,12 +11,13 @@ from floodkit.errors import FloodkitError
 from floodkit.records import agencies, kinds, limits, vocabulary
 from floodkit.records.assembly import Part, build_record
 from floodkit.records.cells import Unsaved, month_of, words
-from floodkit.records.columns import Columns, find_columns, holds_years, passed_over, station_key
+from floodkit.records.columns import Columns, find_columns, holds_years, passed_over
 from floodkit.records.entries import Notes, decimal_mark
 from floodkit.records.record import Record
 from floodkit.records.rows import by_station, check_widths
 from floodkit.records.series import files
 from floodkit.records.source import Options, Source
+from floodkit.records.stations import station_key
 from floodkit.records.table import Table, find_table
 from floodkit.records.text import split_rows
 from floodkit.records.workbook import Sheet, read_sheets

@@ -13,6 +13,7 @@ from floodkit.records.entries import YES, Entry, Notes
 from floodkit.records.source import Options
 from floodkit.records.table import Table
 from floodkit.records.vocabulary import STATION
+from floodkit.records.wording import SHORT_YEARS
 
 _WATER_YEAR_START = 10
 #: Years without a flow that cut an early flood off from the gauged record.
@@ -87,7 +88,7 @@ def one_a_year(
             notes.add("Counted once, as an exact repeat", entry.row)
     entries, start = list(distinct.values()), options.year_start
     if any(entry.when and entry.when.century_assumed for entry in entries):
-        cautions.append("Years written with two digits are taken to be within the last 100 years.")
+        cautions.append(SHORT_YEARS)
     error = _repeats(entries)
     if start not in (None, 1) or (error and start is None):
         readings = _from_month(entries, start or _WATER_YEAR_START, options.day_first)

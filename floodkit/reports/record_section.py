@@ -1,6 +1,5 @@
 """The section of a report that describes the record, and what was left out of it."""
 
-import calendar
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from floodkit import plots
 from floodkit._display import figures, listed, with_units
 from floodkit.records import Record
+from floodkit.records.wording import MONTHS, runs
 from floodkit.reports import prose
 from floodkit.reports.document import Block, Column, Facts, Figure, Points, Section, Table, Text
 from floodkit.single_site.statistics import lmoments
@@ -21,8 +21,7 @@ def span(record: Any) -> str | None:
 
 def _runs(years: list[int]) -> list[str]:
     """Years, with consecutive ones run together."""
-    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
-    return [f"{run[0]}–{run[-1]}" if run.size > 1 else str(run[0]) for run in runs]
+    return [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs(years)]
 
 
 def _facts(record: Record) -> Facts:
@@ -33,7 +32,7 @@ def _facts(record: Record) -> Facts:
     rows.append(("Annual maxima", f"{record.n}, {span(record) or 'of unknown years'}"))
     rows += [("Maxima of", record.basis)] if record.basis else []
     if record.year_start:
-        rows.append(("Years start in", calendar.month_name[record.year_start]))
+        rows.append(("Years start in", MONTHS[record.year_start - 1]))
     median = figures(float(np.median(record.flows)))
     rows += [
         ("Median and mean", f"{median} and {with_units(ratios.l1, record.units)}"),

@@ -8,10 +8,9 @@ from floodkit._display import listed, with_units
 from floodkit._inputs import Floats, number
 from floodkit.errors import FloodkitError
 from floodkit.records.peaks import Peaks
-from floodkit.records.series.coverage import DAILY, _basis, duration
-from floodkit.records.series.from_pandas import _flows, _times
-from floodkit.records.series.readings import DAY, Readings, cleaned, written
-from floodkit.records.units import find_units, standard
+from floodkit.records.series.coverage import DAILY, basis_of, duration
+from floodkit.records.series.from_pandas import readings_of
+from floodkit.records.series.readings import DAY, Readings, written
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,26 +18,7 @@ if TYPE_CHECKING:
 
 def _readings(series: Any, units: str | None) -> Readings:
     """The readings that have a flow, in order of time."""
-    import pandas as pd
-
-    column = series.squeeze("columns") if isinstance(series, pd.DataFrame) else series
-    if not isinstance(column, pd.Series):
-        raise FloodkitError(
-            f"Peaks are picked from one pandas Series of dated flows, not a {type(series).__name__}"
-            ". fk.read_series reads one from a file, and fk.read_peaks reads a .pt file of peaks."
-        )
-    if column.empty or column.index.to_flat_index().hasnans:
-        raise FloodkitError("The series is empty, or has a flow with no date. Date every flow.")
-    name = str(column.name or "")
-    named = {standard(u) for u in (column.attrs.get("units") or find_units(name), units) if u}
-    if len(named) > 1:
-        raise FloodkitError(f"The series does not give its flows in {units}. Leave the units out.")
-    clock, instants, doubts = _times(column.index)
-    said = (*np.atleast_1d(column.attrs.get("cautions", ())).tolist(), *doubts)
-    known = next(iter(named), None)
-    found = cleaned(
-        Readings(clock, instants, _flows(column), None, None, known, name, cautions=said)
-    )
+    found = readings_of(series, units)
     if np.count_nonzero(~np.isnan(found.flows)) < 3:
         raise FloodkitError("The series has fewer than three flows that are not missing. Check it.")
     return found.take(~np.isnan(found.flows))
@@ -85,7 +65,7 @@ def _independent(readings: Readings, threshold: float, separation: float, trough
 
 def _cautions(readings: Readings, chosen: Floats, step: int) -> list[str]:
     found, between = list(readings.cautions), np.diff(readings.instants)
-    if _basis(step) == DAILY:
+    if basis_of(step) == DAILY:
         found.append(
             "Daily values are taken to be daily means. Their peaks are lower than instantaneous "
             "ones, and so are the design floods."
@@ -177,5 +157,5 @@ def peaks_over_threshold(
         name=readings.name,
         gaps=tuple((days[i] + 1, days[i + 1] - 1) for i in np.flatnonzero(np.diff(days) > 1)),
         cautions=tuple(_cautions(readings, chosen, step)),
-        basis=_basis(step),
+        basis=basis_of(step),
     )

@@ -10,7 +10,7 @@ import scipy
 from floodkit._display import Summary, figures
 from floodkit.errors import FloodkitError
 from floodkit.records.peaks import Peaks
-from floodkit.records.series.maxima import MONTHS
+from floodkit.records.wording import MONTHS
 
 _FEWEST_YEARS = 5
 #: A month recorded less fully than this, beside the fullest, makes the gaps seasonal.

@@ -10,7 +10,7 @@ from floodkit._display import listed, with_units
 from floodkit._inputs import Floats, as_floats
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
-from floodkit.records.agencies.annual import _runs
+from floodkit.records.wording import year_ranges
 from floodkit.single_site.exceedances import history_of
 from floodkit.single_site.positions import plotting_positions
 
@@ -188,10 +188,12 @@ def knowledge(record: Record, thresholds: Any, intervals: Any) -> tuple[Knowledg
         for code, years in _usgs_codes(record).items()
     }
     said = [t for t in record.cautions if not t.startswith(tuple(f"Code {c} m" for c in _CODES))]
-    said += [f"Code {c} {text.format(_runs(codes[c]))}" for c, text in _CODES.items() if codes[c]]
+    said += [
+        f"Code {c} {text.format(year_ranges(codes[c]))}" for c, text in _CODES.items() if codes[c]
+    ]
     if altered := {*codes["6"], *codes["C"]} - {*codes["3"], *codes["O"]}:
         said.append(
-            f"The peaks of {_runs(altered)} are kept, though regulated or urban (code 6 or C). "
+            f"The peaks of {year_ranges(altered)} are kept, though regulated or urban (code 6 or C). "
             "PeakFQ drops them unless told not to, and Bulletin 17C is not meant for such rivers."
         )
     for year in (*codes["3"], *codes["O"]):
@@ -208,7 +210,7 @@ def knowledge(record: Record, thresholds: Any, intervals: Any) -> tuple[Knowledg
         floors.pop(year, None)
     if stray := set(given) - set(floors):
         raise FloodkitError(
-            f"The interval of {_runs(stray)} is outside the gauged years and every threshold, so "
+            f"The interval of {year_ranges(stray)} is outside the gauged years and every threshold, so "
             "nothing says how rare it is. Add (first_year, last_year, lower) to thresholds; lower "
             "is 0 for a year in which any flood would have been recorded."
         )
@@ -251,12 +253,12 @@ def knowledge(record: Record, thresholds: Any, intervals: Any) -> tuple[Knowledg
 
     if small:
         said.append(
-            f"The flood of {_runs(small)} is under its period's threshold, where others like it "
+            f"The flood of {year_ranges(small)} is under its period's threshold, where others like it "
             "went unrecorded. It counts only as a year below the threshold."
         )
     if gaps := [year for year in silent if record.years.min() < year < record.years.max()]:
         said.append(
-            f"A threshold covers gaps in the gauged record, {_runs(gaps)}, so their floods are "
+            f"A threshold covers gaps in the gauged record, {year_ranges(gaps)}, so their floods are "
             "taken to have stayed below it."
         )
     first = min(floors, default=0)

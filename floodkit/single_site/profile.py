@@ -15,13 +15,13 @@ from floodkit.single_site.samples import chunks
 from floodkit.single_site.statistics import standardised
 
 #: The search for a limit ends with a relative error of about the last of these.
-_BARRIER_WEIGHTS = (0.2, 0.04, 5e-3, 4e-4, 2e-5, 1e-6)
+BARRIER_WEIGHTS = (0.2, 0.04, 5e-3, 4e-4, 2e-5, 1e-6)
 #: A limit whose shape is this near the end of the family's range was held there.
 _HELD = 1e-3
-_NUDGE = 1e-4
+NUDGE = 1e-4
 
 
-def _outer(vector: Floats) -> Floats:
+def outer(vector: Floats) -> Floats:
     return vector[:, :, None] * vector[:, None, :]
 
 
@@ -56,19 +56,19 @@ class _Push:
         slack, size = self._slack(rows, point), self.likelihood.count
         gradient, curvature = self.likelihood.slopes(self.x[rows], point)
         gradient = gradient / slack[:, None]
-        curvature = curvature / slack[:, None, None] + _outer(gradient)
+        curvature = curvature / slack[:, None, None] + outer(gradient)
         for end in (self.likelihood.lowest, self.likelihood.highest) if size == 3 else ():
             gradient[:, 2] += 1 / (point[:, 2] - end)
             curvature[:, 2, 2] += 1 / (point[:, 2] - end) ** 2
 
-        before, rise, after = (self._rise(rows, point, nudge) for nudge in (-_NUDGE, 0, _NUDGE))
-        first = np.column_stack([np.ones_like(rise), rise, (after - before) / (2 * _NUDGE)])
+        before, rise, after = (self._rise(rows, point, nudge) for nudge in (-NUDGE, 0, NUDGE))
+        first = np.column_stack([np.ones_like(rise), rise, (after - before) / (2 * NUDGE)])
         second = np.zeros((len(rows), 3, 3))
         second[:, 1, 1:] = second[:, 1:, 1] = first[:, 1:]
-        second[:, 2, 2] = (after - 2 * rise + before) / _NUDGE**2
+        second[:, 2, 2] = (after - 2 * rise + before) / NUDGE**2
         flood = point[:, 0] + rise
         pull = self.sign[rows] / np.hypot(1, flood)
-        second -= (flood / (1 + flood**2))[:, None, None] * _outer(first)
+        second -= (flood / (1 + flood**2))[:, None, None] * outer(first)
         return (
             pull[:, None] * first[:, :size] + self.weight * gradient,
             self.weight * curvature - pull[:, None, None] * second[:, :size, :size],
@@ -91,7 +91,7 @@ def extreme_floods(
             own, point = x[record[part]], peaks[record[part]]
             floor, rows = likelihood.height(own, point) - drop, np.arange(len(own))
             push = _Push(likelihood, own, floor, 2 * side[part] - 1, periods[period[part]])
-            for push.weight in _BARRIER_WEIGHTS:
+            for push.weight in BARRIER_WEIGHTS:
                 # The last step to a maximum is unchecked, and may have crossed a barrier.
                 found = climb(push, rows, point.copy(), _LONGEST_STEP)
                 sound = np.isfinite(push.height(rows, found))

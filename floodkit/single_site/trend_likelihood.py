@@ -13,7 +13,7 @@ import scipy
 from floodkit._inputs import Floats
 from floodkit.distributions import Distribution
 from floodkit.single_site.likelihood import _LONGEST_STEP, _Surface, climb, maximise
-from floodkit.single_site.profile import _BARRIER_WEIGHTS, _NUDGE, _outer
+from floodkit.single_site.profile import BARRIER_WEIGHTS, NUDGE, outer
 from floodkit.single_site.samples import chunks
 from floodkit.single_site.statistics import standardised
 
@@ -105,7 +105,7 @@ class MovingSurface:
                 own, point = x[record[part]], peaks[record[part]]
                 floor, rows = self.height(own, point) - drop, np.arange(len(own))
                 search = _Extreme(self, own, floor, 2 * side[part] - 1, target, which[part])
-                for search.weight in _BARRIER_WEIGHTS:
+                for search.weight in BARRIER_WEIGHTS:
                     found = climb(search, rows, point.copy(), _LONGEST_STEP)
                     point = np.where(np.isfinite(search.height(rows, found))[:, None], found, point)
                 values[part] = target(found, which[part])
@@ -131,7 +131,7 @@ class _Extreme:
         self.free, self.inside = surface.free, surface.inside
         self.ends = np.array([surface.still.lowest, surface.still.highest])
         self.i, self.j = np.array(list(combinations(range(self.free.size), 2))).T
-        axes = _NUDGE * np.eye(5)[self.free]
+        axes = NUDGE * np.eye(5)[self.free]
         self.nudges = np.vstack([axes, axes[self.i] + axes[self.j]])
 
     def _pull(self, rows: Floats, point: Floats) -> Floats:
@@ -146,7 +146,7 @@ class _Extreme:
         slack = (self.surface.height(self.x[rows], point) - self.floor[rows])[:, None]
         gradient, curvature = self.surface.slopes(self.x[rows], point)
         gradient = gradient / slack
-        curvature = curvature / slack[..., None] + _outer(gradient)
+        curvature = curvature / slack[..., None] + outer(gradient)
         nearness = 1 / (point[:, 2:3] - self.ends)
         gradient[:, 2] += nearness.sum(axis=-1)
         curvature[:, 2, 2] += (nearness**2).sum(axis=-1)
@@ -155,10 +155,10 @@ class _Extreme:
         around = point + np.vstack([np.zeros(5), self.nudges, -self.nudges])[:, None]
         pull = self._pull(np.tile(rows, len(around)), around.reshape(-1, 5)).reshape(-1, rows.size)
         ahead, behind = np.split(pull[1:] - pull[0], 2)
-        bends = ((ahead + behind) / _NUDGE**2).T
+        bends = ((ahead + behind) / NUDGE**2).T
         second = bends[:, :size, None] * np.eye(size)
         second[:, i, j] = second[:, j, i] = (bends[:, size:] - bends[:, i] - bends[:, j]) / 2
-        first = (ahead - behind)[:size].T / (2 * _NUDGE)
+        first = (ahead - behind)[:size].T / (2 * NUDGE)
         return first + self.weight * gradient, self.weight * curvature - second
 
 

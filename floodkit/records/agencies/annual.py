@@ -14,6 +14,7 @@ from floodkit.errors import FloodkitError
 from floodkit.records.record import HistoricalFloods, Record
 from floodkit.records.source import Options
 from floodkit.records.units import standard
+from floodkit.records.wording import year_ranges
 
 Makers = dict[str, Callable[[], Record]]
 
@@ -72,18 +73,6 @@ class Format:
             )
 
 
-def _runs(years: Iterable[int]) -> str:
-    """Years in words, with three or more in a row written as a range."""
-    runs: list[list[int]] = []
-    for year in sorted(years):
-        if runs and year == runs[-1][-1] + 1:
-            runs[-1].append(year)
-        else:
-            runs.append([year])
-    words = ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run) for run in runs)
-    return listed(word for group in words for word in group)
-
-
 def _one_a_year(peaks: list[Peak], units: str, cautions: list[str]) -> dict[int, Peak]:
     """Agencies give one peak a year, so a doubtful date goes to the year that has none."""
     groups = defaultdict(list)
@@ -117,7 +106,7 @@ def _code_cautions(form: Format, gauged: Mapping[int, Peak]) -> list[str]:
             years[code].append(year)
     return [
         f"Code {code} marks flows that {form.meanings.get(code, 'the agency has qualified')}: "
-        f"{_runs(marked)}. They are fitted as they stand."
+        f"{year_ranges(marked)}. They are fitted as they stand."
         for code, marked in sorted(years.items())
     ]
 
@@ -129,7 +118,9 @@ def _historical_years(form: Format, by_year: Mapping[int, Peak], options: Option
     listing = list(given) if np.iterable(given) else [given]
     named = {count(year, "A historical year") for year in listing}
     if absent := named - set(by_year):
-        raise FloodkitError(f"It has no row for the historical year {_runs(absent)}. {form.years}")
+        raise FloodkitError(
+            f"It has no row for the historical year {year_ranges(absent)}. {form.years}"
+        )
     return named
 
 
@@ -158,7 +149,7 @@ def record(
 
     def say(years: Collection[int], words: str) -> None:
         if years:
-            cautions.append(words.format(_runs(years)))
+            cautions.append(words.format(year_ranges(years)))
 
     if rejected:
         sizes = (f"{year} ({with_units(q, form.units, 4)})" for year, q in rejected.items())

@@ -1,12 +1,9 @@
 """Reading the files that come with annual maxima: peaks over a threshold, and descriptors."""
 
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import PurePath
 
-from floodkit._display import listed
 from floodkit._progress import progress
 from floodkit.errors import FloodkitError
 from floodkit.records import kinds
@@ -14,20 +11,8 @@ from floodkit.records.agencies import nrfa_pt, sections
 from floodkit.records.agencies.formats import Catchments, catchments
 from floodkit.records.descriptors import Descriptors
 from floodkit.records.peaks import Peaks
-from floodkit.records.source import Readable, Source, as_source
-
-
-@contextmanager
-def _naming(source: Source) -> Iterator[None]:
-    """Put the file's name in any error."""
-    try:
-        yield
-    except FloodkitError as error:
-        raise FloodkitError(f"Cannot use {source.name}. {error}") from None
-    except OSError as error:
-        raise FloodkitError(
-            f"Cannot read {source.path}: {error.strerror}. Check the path."
-        ) from None
+from floodkit.records.source import Readable, Source, as_source, naming
+from floodkit.records.stations import choose_station
 
 
 def read_peaks(path: Readable) -> Peaks:
@@ -42,7 +27,7 @@ def read_peaks(path: Readable) -> Peaks:
         The file, which is known by its content.
     """
     source = as_source(path)
-    with _naming(source):
+    with naming(source):
         kinds.refuse_other_kinds(source)
         parts = sections.read(source)
         if parts is None or "POT VALUES" not in parts.lines:
@@ -74,14 +59,12 @@ def read_descriptors(path: Readable, *, station: str | int | None = None) -> Des
         The number of the station to take from a file of several.
     """
     source = as_source(path)
-    with _naming(source):
+    with naming(source):
         kinds.refuse_other_kinds(source)
         makers = _catchments(source)
-        key = next(iter(makers)) if station is None else str(station).strip().lstrip("0")
-        if key not in makers or (station is None and len(makers) > 1):
-            problem = "holds several stations" if station is None else f"has no station {key!r}"
-            remedy = f"Choose from {listed(makers)} with" if any(makers) else "Leave out"
-            raise FloodkitError(f"It {problem}. {remedy} station=.")
+        if station is not None and not any(makers):
+            raise FloodkitError(f"It has no station {str(station)!r}. Leave out station=.")
+        key = choose_station(makers, None if station is None else str(station))
         return replace(makers[key](), source=source.fingerprint)
 
 
@@ -118,7 +101,7 @@ def read_many_descriptors(path: Readable) -> ManyDescriptors:
     read is named with its cause in a warning and in the result's `failed`, and the others finish.
     """
     given, found = as_source(path), ManyDescriptors()
-    with _naming(given):
+    with naming(given):
         if given.path is None or not given.path.is_dir():
             kinds.refuse_other_kinds(given)
             found._add_all(given, _catchments(given))
@@ -127,7 +110,7 @@ def read_many_descriptors(path: Readable) -> ManyDescriptors:
             for file in progress(files, "Reading files"):
                 source = Source(file.name, file)
                 try:
-                    with _naming(source):
+                    with naming(source):
                         found._add_all(source, catchments(source) or {})
                 except FloodkitError as error:
                     found.failed[file.name] = str(error)

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 from floodkit.errors import FloodkitError
 from floodkit.records.cells import certain_marks, is_missing, parse_number, tidy
 from floodkit.records.source import Source
+from floodkit.records.wording import MONTHS
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTHS = [month[:3].lower() for month in MONTHS]
 _CLOCK = re.compile(r"[T ](\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)? ?([ap]m)?(?:Z| ?UTC|\+00:?00)?$", re.I)
 _ISO = re.compile(r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?)?")
 _NAMED = re.compile(r"(\d\d?)[- ]([a-z]{3,9})[- ](\d{4}|\d\d)", re.I)

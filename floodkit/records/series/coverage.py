@@ -42,7 +42,7 @@ def duration(seconds: float) -> str:
     return f"{amount} {unit}{'s' * (amount != '1')}"
 
 
-def _basis(step: int) -> str:
+def basis_of(step: int) -> str:
     if step >= DAY:
         return DAILY
     if step == HOUR:
@@ -88,7 +88,7 @@ def _year(readings: Readings, year: int, inside: Any, start: int, end: int) -> Y
     else:
         steps = np.r_[steps[0], steps, steps[-1]]
         gaps = np.where(intervals > 1.5 * steps, intervals, 0)
-        basis, at_gap = _basis(int(steps[top : top + 2].min())), bool(gaps[top : top + 2].any())
+        basis, at_gap = basis_of(int(steps[top : top + 2].min())), bool(gaps[top : top + 2].any())
         coarsest = int(steps.max()) if steps.max() > steps.min() else 0
     missing = max(missing, int(gaps[gaps > DAY].sum()))
     peak, longest = int(inside[top]), int(gaps.max())

@@ -12,7 +12,6 @@ from floodkit._display import listed
 from floodkit.errors import FloodkitError
 from floodkit.records import vocabulary
 from floodkit.records.cells import is_missing, is_value, tidy, words
-from floodkit.records.columns import station_key
 from floodkit.records.entries import YES, Notes
 from floodkit.records.series.grid import Block, Grid, grid_of
 from floodkit.records.series.layout import Layout, mostly, read_times
@@ -20,6 +19,7 @@ from floodkit.records.series.readings import DAY, Readings
 from floodkit.records.series.stamps import UNREAD
 from floodkit.records.series.values import Values, labels, read_cell, values_of
 from floodkit.records.source import Options
+from floodkit.records.stations import station_key
 from floodkit.records.table import Table
 from floodkit.records.units import find_units, standard
 

@@ -81,6 +81,45 @@ def _flows(series: Any) -> Any:
     return as_floats(cells, "the flows")
 
 
+def readings_of(series: Any, units: str | None, name: str | None = None) -> Readings:
+    """The cleaned readings of a Series of dated flows, or of a table of one column."""
+    import pandas as pd
+
+    if isinstance(series, pd.DataFrame) and series.shape[1] == 1:
+        series = series.iloc[:, 0]
+    if not isinstance(series, pd.Series):
+        raise FloodkitError(
+            f"Expected a pandas Series of flows indexed by date, not a {type(series).__name__}. "
+            "Pick one column of a table, or read a file with fk.read_series."
+        )
+    if series.empty:
+        raise FloodkitError("The series is empty. Give flows with their dates.")
+    if not isinstance(series.index, pd.MultiIndex) and series.index.hasnans:
+        raise FloodkitError(
+            f"Value {np.argmax(series.index.isna()) + 1} of the series has no date. Give it one, "
+            "or leave it out with series[series.index.notna()]."
+        )
+    label = "" if series.name is None else str(series.name)
+    stated = series.attrs.get("units") or find_units(label)
+    if stated and units is not None and standard(stated) != standard(units):
+        raise FloodkitError(
+            f"The series gives its flows in {stated}, not in {units}. Leave the units out and "
+            "convert the result, as with Record.to_units, or correct series.attrs['units'] if you "
+            "have converted the series."
+        )
+    clock, instants, cautions = _times(series.index)
+    earlier = series.attrs.get("cautions", ())
+    readings = Readings(
+        clock,
+        instants,
+        _flows(series),
+        units=standard(stated) if stated else units if units is None else standard(units),
+        name=label if name is None else name,
+        cautions=(*([earlier] if isinstance(earlier, str) else earlier), *cautions),
+    )
+    return cleaned(readings)
+
+
 def annual_maxima(
     series: "pd.Series",
     year_start: int = 10,
@@ -120,40 +159,7 @@ def annual_maxima(
     >>> record.cautions[1]
     'Left out as incomplete: 2002 (273 days missing).'
     """
-    import pandas as pd
-
-    if isinstance(series, pd.DataFrame) and series.shape[1] == 1:
-        series = series.iloc[:, 0]
-    if not isinstance(series, pd.Series):
-        raise FloodkitError(
-            f"Expected a pandas Series of flows indexed by date, not a {type(series).__name__}. "
-            "Pick one column of a table, or read a file with fk.read_series."
-        )
-    if series.empty:
-        raise FloodkitError("The series is empty. Give at least a year of flows.")
-    if not isinstance(series.index, pd.MultiIndex) and series.index.hasnans:
-        raise FloodkitError(
-            f"Value {np.argmax(series.index.isna()) + 1} of the series has no date. Give it one, "
-            "or leave it out with series[series.index.notna()]."
-        )
-    label = "" if series.name is None else str(series.name)
-    stated = series.attrs.get("units") or find_units(label)
-    if stated and units is not None and standard(stated) != standard(units):
-        raise FloodkitError(
-            f"The series gives its flows in {stated}, not in {units}. Leave the units out and "
-            "use Record.to_units, or correct series.attrs['units'] if you have converted it."
-        )
-    clock, instants, cautions = _times(series.index)
-    earlier = series.attrs.get("cautions", ())
-    readings = Readings(
-        clock,
-        instants,
-        _flows(series),
-        units=standard(stated) if stated else units if units is None else standard(units),
-        name=label if name is None else name,
-        cautions=(*([earlier] if isinstance(earlier, str) else earlier), *cautions),
-    )
-    return record_of(cleaned(readings), year_start, completeness)
+    return record_of(readings_of(series, units, name), year_start, completeness)
 
 
 def series_of(readings: Readings) -> "pd.Series":

@@ -12,21 +12,14 @@ from floodkit.errors import FloodkitError
 from floodkit.records.record import Record
 from floodkit.records.series.coverage import DAILY, IRREGULAR, Year, duration, years_of
 from floodkit.records.series.readings import DAY, Readings, is_nines, written
+from floodkit.records.wording import MONTHS, year_ranges
 
-MONTHS = (
-    "January", "February", "March", "April", "May", "June",
-    "July", "August", "September", "October", "November", "December",
-)  # fmt: skip
 #: High enough that every year of a real record is named.
 _MOST_NAMED = 200
 
 
 def _spans(years: Iterable[int]) -> str:
-    """Years in words, with a run of three or more as its ends."""
-    every = np.array(sorted(years))
-    runs = np.split(every, np.flatnonzero(np.diff(every) > 1) + 1)
-    parts = [[f"{run[0]} to {run[-1]}"] if run.size > 2 else run.tolist() for run in runs]
-    return listed((item for part in parts for item in part), _MOST_NAMED)
+    return year_ranges(years, _MOST_NAMED)
 
 
 def _shortfalls(years: list[Year]) -> str:

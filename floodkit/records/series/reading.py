@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING
 from floodkit._display import listed
 from floodkit.errors import FloodkitError
 from floodkit.records import kinds
-from floodkit.records.columns import station_key
-from floodkit.records.reading import _naming
 from floodkit.records.series.dated import Makers
 from floodkit.records.series.files import sheet_readings, text_readings
 from floodkit.records.series.from_pandas import series_of
 from floodkit.records.series.readings import cleaned
-from floodkit.records.source import Options, Readable, Source, as_source
+from floodkit.records.source import Options, Readable, Source, as_source, naming
+from floodkit.records.stations import choose_station
 from floodkit.records.workbook import read_sheets
 
 if TYPE_CHECKING:
@@ -61,7 +60,7 @@ def read_series(
     site = None if station is None else str(station)
     options = Options(column, site, units, decimal, sheet=sheet, day_first=day_first)
     source = as_source(path)
-    with _naming(source):
+    with naming(source):
         kinds.refuse_other_kinds(source)
         makers = (_workbook_readings if kinds.is_zip(source) else text_readings)(source, options)
         if makers is None:
@@ -69,11 +68,4 @@ def read_series(
                 "It is not a series of dated flows at a daily or shorter step. Give a column of "
                 "dates and one of flows, or use fk.read for annual maxima."
             )
-        if len(makers) == 1 and (site is None or "" in makers):
-            names = list(makers)
-        else:
-            names = [n for n in makers if site is not None and station_key(n) == station_key(site)]
-        if not names:
-            problem = "holds several stations" if site is None else f"has no station {site!r}"
-            raise FloodkitError(f"It {problem}. Choose from {listed(makers)} with station=.")
-        return series_of(cleaned(makers[names[0]]()))
+        return series_of(cleaned(makers[choose_station(makers, site)]()))

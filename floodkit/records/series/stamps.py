@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from floodkit.errors import FloodkitError
-from floodkit.records.cells import month_of, tidy, words
+from floodkit.records.cells import month_of, short_year, tidy, words
 from floodkit.records.series.readings import DAY, HOUR
+from floodkit.records.wording import SHORT_YEARS
 
 #: Stands for a date or a time that cannot be read.
 UNREAD = -(2**60)
@@ -36,8 +37,7 @@ def day_number(year: int, month: int, day: int) -> int:
 
 def _day(year: str, month: str | int, day: str) -> int:
     if len(year) == 2:
-        now = datetime.date.today().year
-        return day_number(now - (now - int(year)) % 100, int(month), int(day))
+        return day_number(short_year(int(year)).year, int(month), int(day))
     plausible = len(year) == 4 and 1500 <= int(year) <= 2500 and len(day) <= 2
     return day_number(int(year), int(month), int(day)) if plausible else UNREAD
 
@@ -122,7 +122,7 @@ def read_dates(
         re.fullmatch(r"\D*\d\d?\D+(?:\d\d?\D+)?\d\d\D*", cell) and is_stamp(cell)
         for cell in cells[:50]
     )
-    cautions = ["Years written with two digits are taken to be within the last 100 years."] * short
+    cautions = [SHORT_YEARS] * short
     if day_first is not None:
         return orders[0 if day_first else 1], cautions, None
     read = (orders != UNREAD).sum(axis=1)

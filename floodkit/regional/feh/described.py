@@ -9,18 +9,12 @@ from floodkit.errors import FloodkitError
 from floodkit.records.agencies.catchment import point, verdict
 from floodkit.records.agencies.fields import read_number
 from floodkit.records.descriptors import Descriptors, standard_name
+from floodkit.records.stations import station_label
 
 #: What each word of the archive allows: use for QMED, then use for pooling.
 _SUITABILITY = {"pooling": (True, True), "qmed": (True, False), "neither": (False, False)}
 #: Northern Ireland lies south of this on the Irish grid, and north of it on the British one.
 _IRISH_NORTHING = 460_000
-
-
-def station_key(name: Any) -> str:
-    """One spelling for 8002, "008002" and the 8002.0 that a column with gaps makes of it."""
-    text = str(name).strip()
-    number = re.fullmatch(r"0*(\d+)(?:\.0)?", text)
-    return number[1] if number else text
 
 
 def described(row: Any, station: str | None = None) -> Descriptors:
@@ -37,7 +31,7 @@ def described(row: Any, station: str | None = None) -> Descriptors:
     given = [(str(k), v) for k, v in row.items() if pd.isna(v) is not True and str(v).strip()]
     cells = {re.sub(r"[\W_]", "", name).casefold(): str(cell) for name, cell in given}
     if station is None and "station" in cells:
-        station = station_key(cells["station"])
+        station = station_label(cells["station"])
     numbers = {name: read_number(str(cell), name) for name, cell in given if standard_name(name)}
     word = cells.get("suitability", "").strip().casefold()
     if word and word not in _SUITABILITY:
@@ -79,7 +73,7 @@ def by_station(table: Any, what: str) -> dict[str, Any]:
         raise FloodkitError(
             f"Give the {what} as a DataFrame or a dict by station, not a {type(table).__name__}."
         )
-    keys = pd.Index([station_key(name) for name, _ in entries])
+    keys = pd.Index([station_label(name) for name, _ in entries])
     if keys.has_duplicates:
         repeated = listed(keys[keys.duplicated()].unique())
         raise FloodkitError(f"The {what} have more than one entry for {repeated}. Keep one.")

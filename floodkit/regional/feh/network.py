@@ -14,8 +14,9 @@ from floodkit.errors import FloodkitError
 from floodkit.records import Record, read_many
 from floodkit.records.agencies import read_many_descriptors
 from floodkit.records.descriptors import Descriptors
+from floodkit.records.stations import station_label
 from floodkit.regional import tables
-from floodkit.regional.feh.described import by_station, described, station_key
+from floodkit.regional.feh.described import by_station, described
 from floodkit.regional.feh.editions import EDITIONS, Edition
 from floodkit.single_site.fitting import SHORTEST_RECORD
 from floodkit.single_site.samples import as_sample
@@ -83,7 +84,7 @@ class Network(Summary):
     def __init__(self, records: Any, descriptors: Any, *, units: str | None = None) -> None:
         records = records if isinstance(records, Mapping) else tables.records(records)
         self._excluded: dict[str, str] = {
-            station_key(name): cause
+            station_label(name): cause
             for source in (records, descriptors)
             if isinstance(source, Mapping)
             for name, cause in getattr(source, "failed", {}).items()
@@ -178,7 +179,7 @@ class Network(Summary):
         return self._descriptors[self._known(station)]
 
     def _known(self, station: str | int) -> str:
-        key = station_key(station)
+        key = station_label(station)
         if key not in self._records:
             remedy = self._excluded.get(key, f"Choose from {listed(self._records, 6)}.")
             raise FloodkitError(f"The network has no usable station {key!r:.60}. {remedy}")

@@ -11,7 +11,8 @@ from floodkit._display import listed
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
 from floodkit.records.descriptors import Descriptors
-from floodkit.regional.feh.described import described, station_key
+from floodkit.records.stations import station_label
+from floodkit.regional.feh.described import described
 from floodkit.regional.feh.editions import EDITIONS, Catchment, Edition, edition_named
 from floodkit.regional.feh.network import Network, in_cumecs
 
@@ -96,7 +97,7 @@ def _chosen(site: Descriptors, network: Network | None, year: Any, pooling: bool
 
 def _itself(site: Descriptors, record: Record | None, network: Network, e: Edition) -> list[str]:
     table = network._table(e)
-    same = table.index == (station_key(site.station) if site.station else None)
+    same = table.index == (station_label(site.station) if site.station else None)
     alike = np.isclose(table["area"], site["AREA"], rtol=_SAME_AREA)
     if site.centroid is None:
         same |= np.isclose(np.array(catchments(table)[:-1]).T, e.catchment(site)[:-1]).all(axis=1)
