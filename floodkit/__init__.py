@@ -44,14 +44,11 @@ from floodkit.regional.standardisation import pool, standardise
 from floodkit.regional.ungauged import ungauged_flood
 from floodkit.reports.report import Report, report
 from floodkit.single_site.comparison import compare
-from floodkit.single_site.declustering import peaks_over_threshold
-from floodkit.single_site.dispersion import dispersion
 from floodkit.single_site.edf import edf_statistic
 from floodkit.single_site.ema import EMAFit
 from floodkit.single_site.exceedances import historical_moments, historical_positions
 from floodkit.single_site.fitting import Fit, fit
 from floodkit.single_site.goodness import GoodnessOfFit, combine_p_values, goodness_of_fit
-from floodkit.single_site.grubbs_beck import low_outliers
 from floodkit.single_site.historical import HistoricalFit, fit_historical
 from floodkit.single_site.intervals import interval
 from floodkit.single_site.order_statistics import (
@@ -59,14 +56,17 @@ from floodkit.single_site.order_statistics import (
     expected_order_statistics,
     position_constants,
 )
-from floodkit.single_site.peaks_fit import PeaksFit, fit_peaks
+from floodkit.single_site.peaks.declustering import peaks_over_threshold
+from floodkit.single_site.peaks.dispersion import dispersion
+from floodkit.single_site.peaks.fitting import PeaksFit, fit_peaks
 from floodkit.single_site.positions import plotting_positions
 from floodkit.single_site.risk import design_life_risk, return_period_for_risk
-from floodkit.single_site.screening import screen
+from floodkit.single_site.screening.grubbs_beck import low_outliers
+from floodkit.single_site.screening.screen import screen
+from floodkit.single_site.screening.trend import mann_kendall, pettitt, serial_correlation
 from floodkit.single_site.statistics import lmoments, moments, pwms
 from floodkit.single_site.tail_formulas import TailFormula
-from floodkit.single_site.trend import mann_kendall, pettitt, serial_correlation
-from floodkit.single_site.trend_fit import TrendFit, fit_trend
+from floodkit.single_site.trends.fitting import TrendFit, fit_trend
 
 if TYPE_CHECKING:
     from floodkit import explorers, plots, published

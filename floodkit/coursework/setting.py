@@ -16,8 +16,8 @@ from floodkit.single_site.fitting import fit
 from floodkit.single_site.historical import fit_historical
 from floodkit.single_site.intervals import interval
 from floodkit.single_site.risk import design_life_risk, return_period_for_risk
+from floodkit.single_site.screening.trend import mann_kendall
 from floodkit.single_site.statistics import lmoments
-from floodkit.single_site.trend import mann_kendall
 
 _BRIEF = """\
 Flood frequency coursework for {who}

@@ -10,9 +10,9 @@ from floodkit._inputs import DEFAULT_SEED, Floats
 from floodkit.errors import FloodkitError
 from floodkit.plots.style import COLOURS, flow_label, given_or_new, set_title
 from floodkit.records.peaks import Peaks
-from floodkit.single_site import excesses
-from floodkit.single_site.dispersion import require_peaks
-from floodkit.single_site.peaks_fit import fit_peaks
+from floodkit.single_site.peaks import excesses
+from floodkit.single_site.peaks.dispersion import require_peaks
+from floodkit.single_site.peaks.fitting import fit_peaks
 
 #: The default thresholds stop where this many peaks are left.
 _LAST = 15

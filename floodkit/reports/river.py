@@ -24,7 +24,7 @@ from floodkit.reports.document import (
 from floodkit.reports.estimate import Estimate
 from floodkit.reports.record_section import record_section
 from floodkit.single_site.risk import design_life_risk
-from floodkit.single_site.screening import screen
+from floodkit.single_site.screening.screen import screen
 
 _CONSEQUENCES = {
     "trend": "The estimate is for the average conditions of the record, which may not be today's.",

@@ -109,7 +109,7 @@ FLOWS = daily([1, 5, 2, 8, 1, 1])
         (FLOWS, {"separation": "7D"}, "in days"),
         (FLOWS, {"separation": -1}, "separation must be zero or more"),
         (FLOWS, {"trough": 75}, "give 0.75"),
-        (FLOWS.rename("flow (cfs)"), {"units": "m3/s"}, "not give its flows in m3/s"),
+        (FLOWS.rename("flow (cfs)"), {"units": "m3/s"}, "in ft3/s, not in m3/s"),
     ],
 )
 def test_bad_input_names_its_cause(series, options, cause):

@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 
 import floodkit as fk
 from floodkit.cli import app
-from floodkit.single_site.ema_variance import Design
-from floodkit.single_site.expected_moments import estimate, partial_moments
+from floodkit.single_site.ema.expected_moments import estimate, partial_moments
+from floodkit.single_site.ema.variance import Design
 
 SANDY = fk.load("big_sandy")
 GAUGED = fk.Record(SANDY.flows, SANDY.years, SANDY.units)

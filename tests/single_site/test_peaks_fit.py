@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import floodkit as fk
-from floodkit.single_site import excesses
+from floodkit.single_site.peaks import excesses
 
 METHODS = ["lmoments", "ml"]
 

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import floodkit as fk
-from floodkit.single_site.chronology import centred_ranks
-from floodkit.single_site.grubbs_beck import low_outliers, overall_p_value
-from floodkit.single_site.high_outlier import high_outlier_p_value
-from floodkit.single_site.screening import screen
-from floodkit.single_site.trend import mann_kendall, pettitt, serial_correlation
+from floodkit.single_site.screening.chronology import centred_ranks
+from floodkit.single_site.screening.grubbs_beck import low_outliers, overall_p_value
+from floodkit.single_site.screening.high_outlier import high_outlier_p_value
+from floodkit.single_site.screening.screen import screen
+from floodkit.single_site.screening.trend import mann_kendall, pettitt, serial_correlation
 
 GLO = fk.GLO(100, 20, -0.2)
 FLOWS, YEARS = GLO.sample(40, seed=1), np.arange(1961, 2001)

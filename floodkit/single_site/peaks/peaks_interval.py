@@ -9,17 +9,17 @@ from numpy.typing import ArrayLike
 from floodkit import _inputs
 from floodkit._inputs import Floats
 from floodkit.errors import FloodkitError
-from floodkit.single_site import excesses
 from floodkit.single_site.flood_table import (
     flood_table,
     flows_in,
     in_years,
     simulation_count,
 )
+from floodkit.single_site.peaks import excesses
 
 if TYPE_CHECKING:
     from floodkit._tables import ResultTable
-    from floodkit.single_site.peaks_fit import PeaksFit
+    from floodkit.single_site.peaks.fitting import PeaksFit
 
 
 def _on_limits(fit: "PeaksFit", periods: Floats, estimate: Floats, limits: Floats) -> Iterator[str]:

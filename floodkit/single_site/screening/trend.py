@@ -9,7 +9,7 @@ from floodkit._display import Summary, figures, with_units
 from floodkit._inputs import DEFAULT_SEED, Floats, Numbers, confidence_level
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
-from floodkit.single_site.chronology import as_chronology, centred_ranks, share_as_large
+from floodkit.single_site.screening.chronology import as_chronology, centred_ranks, share_as_large
 
 FEWEST_PAIRS = 4
 #: Sen's slope holds every pair of values at once.

@@ -9,8 +9,8 @@ import numpy as np
 from floodkit._display import listed
 from floodkit._inputs import Floats, as_floats, number, read_only, require_finite
 from floodkit.errors import FloodkitError
-from floodkit.single_site.chronology import Chronology, as_chronology, years_of
 from floodkit.single_site.samples import Sample
+from floodkit.single_site.screening.chronology import Chronology, as_chronology, years_of
 
 PURPOSE = "a fit with a trend"
 

@@ -12,7 +12,7 @@ from floodkit._inputs import Floats, Numbers, as_floats, require_finite
 from floodkit.distributions import Distribution
 from floodkit.distributions.special import solve
 from floodkit.errors import FloodkitError
-from floodkit.single_site.trend_likelihood import along
+from floodkit.single_site.trends.likelihood import along
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

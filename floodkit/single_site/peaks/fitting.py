@@ -15,10 +15,11 @@ from floodkit.distributions import GEV, GPA
 from floodkit.distributions.special import bend
 from floodkit.errors import FloodkitError
 from floodkit.records.peaks import Peaks
-from floodkit.single_site import cautions, excesses, peaks_interval
-from floodkit.single_site.dispersion import on_arrivals, require_peaks
+from floodkit.single_site import cautions
 from floodkit.single_site.estimators import ESTIMATORS
 from floodkit.single_site.intervals import STANDARD_PERIODS
+from floodkit.single_site.peaks import excesses, peaks_interval
+from floodkit.single_site.peaks.dispersion import on_arrivals, require_peaks
 from floodkit.single_site.samples import Sample, chunks
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ import scipy
 from floodkit._inputs import Floats, Numbers
 from floodkit.distributions import Pearson3
 from floodkit.errors import FloodkitError
-from floodkit.single_site.expected_moments import LOWEST_SKEW, expected_powers, partial_moments
+from floodkit.single_site.ema.expected_moments import LOWEST_SKEW, expected_powers, partial_moments
 
 #: PeakFQ's guards: the fewest degrees of freedom, the least divisor of the standard error, and
 #: the longest record for which it trusts the formula for the error of a skew.

@@ -8,12 +8,12 @@ import scipy
 from floodkit._display import figures
 from floodkit._inputs import Floats, Numbers, count
 from floodkit.errors import FloodkitError
-from floodkit.single_site.chronology import Chronology, share_as_large
 from floodkit.single_site.goodness import FEWEST_SIMULATIONS
 from floodkit.single_site.likelihood import maximise
+from floodkit.single_site.screening.chronology import Chronology, share_as_large
+from floodkit.single_site.screening.trend import TimeTest
 from floodkit.single_site.simulation import over_simulations
-from floodkit.single_site.trend import TimeTest
-from floodkit.single_site.trend_likelihood import MovingSurface, standard_rows
+from floodkit.single_site.trends.likelihood import MovingSurface, standard_rows
 
 #: The fitted shape is rounded to a multiple of this, so that a batch can share its simulations.
 SHAPE_STEP = 0.05

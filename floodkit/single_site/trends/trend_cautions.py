@@ -8,7 +8,7 @@ from floodkit._display import figures, listed
 from floodkit._inputs import Floats
 from floodkit.distributions import Distribution
 from floodkit.single_site.cautions import SAFE_REACH
-from floodkit.single_site.covariate import Covariate
+from floodkit.single_site.trends.covariate import Covariate
 
 #: Below this many years the test seldom finds a real trend, and the fit begins to fail.
 SHORT_FOR_A_TREND = 30

@@ -13,22 +13,23 @@ from floodkit._inputs import DEFAULT_SEED, Floats, Numbers
 from floodkit.distributions import GEV, GLO, Distribution, family_named
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
-from floodkit.single_site import cautions, design_life, trend_cautions, trend_table
-from floodkit.single_site.chronology import Chronology
-from floodkit.single_site.covariate import PURPOSE, Covariate, paired
-from floodkit.single_site.design_life import DesignLife
+from floodkit.single_site import cautions
 from floodkit.single_site.fitting import _check_alone
 from floodkit.single_site.intervals import STANDARD_PERIODS
-from floodkit.single_site.likelihood_ratio import LikelihoodRatio, likelihood_ratio
 from floodkit.single_site.risk import return_period_for_risk
 from floodkit.single_site.samples import as_sample
-from floodkit.single_site.trend_likelihood import (
+from floodkit.single_site.screening.chronology import Chronology
+from floodkit.single_site.trends import design_life, trend_cautions, trend_table
+from floodkit.single_site.trends.covariate import PURPOSE, Covariate, paired
+from floodkit.single_site.trends.design_life import DesignLife
+from floodkit.single_site.trends.likelihood import (
     SLOPES,
     MovingSurface,
     Target,
     along,
     standard_rows,
 )
+from floodkit.single_site.trends.likelihood_ratio import LikelihoodRatio, likelihood_ratio
 
 if TYPE_CHECKING:
     from floodkit._tables import ResultTable

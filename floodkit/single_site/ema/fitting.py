@@ -13,12 +13,13 @@ from floodkit._inputs import Floats, number, read_only
 from floodkit.distributions import LogPearson3
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
-from floodkit.single_site import cautions, grubbs_beck
-from floodkit.single_site.ema_variance import Design
-from floodkit.single_site.expected_moments import LOWEST_SKEW, estimate
+from floodkit.single_site import cautions
+from floodkit.single_site.ema.expected_moments import LOWEST_SKEW, estimate
+from floodkit.single_site.ema.perception import Knowledge, knowledge
+from floodkit.single_site.ema.variance import Design
 from floodkit.single_site.fitting import SHORTEST_RECORD, Fit
-from floodkit.single_site.perception import Knowledge, knowledge
 from floodkit.single_site.samples import Sample, as_sample
+from floodkit.single_site.screening import grubbs_beck
 
 if TYPE_CHECKING:
     from floodkit._tables import ResultTable

@@ -11,12 +11,12 @@ from floodkit._inputs import DEFAULT_SEED, count
 from floodkit.distributions import family_named
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
-from floodkit.single_site import grubbs_beck, high_outlier
-from floodkit.single_site.chronology import years_of
 from floodkit.single_site.estimators import Family
 from floodkit.single_site.fitting import SHORTEST_RECORD, fit
 from floodkit.single_site.samples import as_sample
-from floodkit.single_site.trend import mann_kendall, pettitt, serial_correlation
+from floodkit.single_site.screening import grubbs_beck, high_outlier
+from floodkit.single_site.screening.chronology import years_of
+from floodkit.single_site.screening.trend import mann_kendall, pettitt, serial_correlation
 
 if TYPE_CHECKING:
     from floodkit._tables import ResultTable

@@ -193,8 +193,9 @@ def knowledge(record: Record, thresholds: Any, intervals: Any) -> tuple[Knowledg
     ]
     if altered := {*codes["6"], *codes["C"]} - {*codes["3"], *codes["O"]}:
         said.append(
-            f"The peaks of {year_ranges(altered)} are kept, though regulated or urban (code 6 or C). "
-            "PeakFQ drops them unless told not to, and Bulletin 17C is not meant for such rivers."
+            f"The peaks of {year_ranges(altered)} are kept, though regulated or urban (code 6 or "
+            "C). PeakFQ drops them unless told not to, and Bulletin 17C is not meant for such "
+            "rivers."
         )
     for year in (*codes["3"], *codes["O"]):
         gauged.pop(year, None)
@@ -210,9 +211,9 @@ def knowledge(record: Record, thresholds: Any, intervals: Any) -> tuple[Knowledg
         floors.pop(year, None)
     if stray := set(given) - set(floors):
         raise FloodkitError(
-            f"The interval of {year_ranges(stray)} is outside the gauged years and every threshold, so "
-            "nothing says how rare it is. Add (first_year, last_year, lower) to thresholds; lower "
-            "is 0 for a year in which any flood would have been recorded."
+            f"The interval of {year_ranges(stray)} is outside the gauged years and every "
+            "threshold, so nothing says how rare it is. Add (first_year, last_year, lower) to "
+            "thresholds; lower is 0 for a year in which any flood would have been recorded."
         )
     if unplaced := sorted(set(peaks) - set(floors) - set(codes["3"])):
         sizes = (
@@ -253,13 +254,13 @@ def knowledge(record: Record, thresholds: Any, intervals: Any) -> tuple[Knowledg
 
     if small:
         said.append(
-            f"The flood of {year_ranges(small)} is under its period's threshold, where others like it "
-            "went unrecorded. It counts only as a year below the threshold."
+            f"The flood of {year_ranges(small)} is under its period's threshold, where others "
+            "like it went unrecorded. It counts only as a year below the threshold."
         )
     if gaps := [year for year in silent if record.years.min() < year < record.years.max()]:
         said.append(
-            f"A threshold covers gaps in the gauged record, {year_ranges(gaps)}, so their floods are "
-            "taken to have stayed below it."
+            f"A threshold covers gaps in the gauged record, {year_ranges(gaps)}, so their floods "
+            "are taken to have stayed below it."
         )
     first = min(floors, default=0)
     if first not in gauged and (first in peaks or first in given) and floors[first] > 0:

@@ -1,0 +1,1 @@
+"""Checks of a record before a fit: trend, change, dependence and outliers."""

@@ -1,0 +1,1 @@
+"""Fits whose location or scale moves with the year or another covariate."""
