@@ -1,6 +1,6 @@
 """Checks of the arguments that recur throughout the package."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, TypeAlias, TypeVar
@@ -15,6 +15,11 @@ Floats: TypeAlias = NDArray[Any]
 Numbers: TypeAlias = Any
 
 DEFAULT_SEED = 1
+#: Values handled at a time, so that working memory does not grow with the size of a batch.
+CHUNK = 2**17
+# glibc returns freed memory to the system, and then has to fault it in again for each chunk, until
+# it has seen a larger block freed. This one is never touched, and halves the time of a batch fit.
+np.empty(4 * CHUNK)
 
 T = TypeVar("T")
 
@@ -61,10 +66,16 @@ def read_only(values: Any) -> Any:
     return array
 
 
+def chunks(rows: int, n: int, size: int = CHUNK) -> Iterator[slice]:
+    """Slices that divide so many rows of n values into pieces of about `size` values."""
+    step = max(size // n, 1)
+    return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
+
+
 def require_finite(values: Floats, what: str) -> None:
     """Refuse NaN and infinity, naming the position of the first."""
-    bad = np.flatnonzero(~np.isfinite(values))
-    if bad.size:
+    if not np.isfinite(values).all():
+        bad = np.flatnonzero(~np.isfinite(values))
         state = "missing (NaN)" if np.isnan(values.flat[bad[0]]) else "infinite"
         raise FloodkitError(
             f"Value {bad[0] + 1} of {what} is {state}. Every value must be finite: "
@@ -92,6 +103,17 @@ def return_periods(values: Any) -> Floats:
             "For the flood with a 1% chance each year, ask for 100."
         )
     return periods
+
+
+def probabilities(values: Any) -> Floats:
+    """Probabilities, none of them below 0 or above 1."""
+    p = as_floats(values, "the probabilities")
+    if p.size and (p.min() < 0 or p.max() > 1):
+        raise FloodkitError(
+            f"A probability must lie between 0 and 1, not {p[(p < 0) | (p > 1)][0]:g}. "
+            "For the flood of a given return period, use design_flood."
+        )
+    return p
 
 
 def confidence_level(value: Any) -> float:
@@ -124,6 +146,8 @@ def lookup(name: Any, table: Mapping[str, T], what: str) -> T:
         return "".join(c for c in text.casefold() if c not in " -_")
 
     if isinstance(name, str):
+        if name in table:
+            return table[name]
         for key, entry in table.items():
             if bare(key) == bare(name):
                 return entry

@@ -1,7 +1,9 @@
 """The verbs that every distribution has, and the table of families."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -11,7 +13,7 @@ from numpy.typing import ArrayLike
 from floodkit import _inputs
 from floodkit._display import figures
 from floodkit._inputs import DEFAULT_SEED, Floats, Numbers, as_floats, plain
-from floodkit.distributions.special import TAIL_NODES, TAIL_WEIGHTS, solve
+from floodkit.distributions.special import TAIL_NODES, TAIL_WEIGHTS, blockwise, solve
 from floodkit.distributions.summaries import LEGENDRE, LMoments, Moments
 from floodkit.errors import FloodkitError
 
@@ -66,15 +68,21 @@ class Distribution:
         except ValueError:
             shapes = ", ".join(f"{name} {value.shape}" for name, value in given.items())
             raise FloodkitError(f"The parameter arrays do not match in shape: {shapes}.") from None
-        for name, array in zip(given, arrays, strict=True):
-            if np.isinf(array).any() or (array.ndim == 0 and np.isnan(array)):
+        self._keep(np.array(arrays))
+
+    def _keep(self, values: Floats) -> Self:
+        """Check parameters that lie along the first axis, and take them over without a copy."""
+        values.flags.writeable = False
+        for name, array in zip(self.parameter_names(), values, strict=True):
+            if np.isinf(array).any() if array.ndim else not math.isfinite(array):
                 raise FloodkitError(f"The {name} of {self.label} must be finite, not {array}.")
-            object.__setattr__(self, name, plain(_inputs.read_only(array)))
+            object.__setattr__(self, name, array if array.ndim else float(array))
         self._validate()
+        return self
 
     def _validate(self) -> None:
         name, scale = list(self.parameters.items())[1]
-        if np.any(scale <= 0):
+        if np.count_nonzero(scale <= 0):
             raise FloodkitError(
                 f"The {name} of {self.label} must be positive, not {np.nanmin(scale):g}."
             )
@@ -87,6 +95,7 @@ class Distribution:
         return new
 
     @classmethod
+    @cache
     def parameter_names(cls) -> tuple[str, ...]:
         """The names of the parameters, in the order that the constructor takes them."""
         return tuple(field.name for field in fields(cls))
@@ -136,14 +145,20 @@ class Distribution:
             raise FloodkitError(f"Found a missing value (NaN) in {what}. Leave it out.")
         wide = self._widened(max(x.ndim - len(self.batch_shape), 0))
         try:
-            np.broadcast_shapes(wide.batch_shape, x.shape)
+            shape = np.broadcast_shapes(wide.batch_shape, x.shape)
         except ValueError:
             raise FloodkitError(
                 f"A batch of distributions of shape {self.batch_shape} does not pair with {what} "
                 f"of shape {x.shape}. To use the same values for each, give shape (1, n)."
             ) from None
+        return wide._fill(np.empty(shape), method, x, *options)
+
+    def _fill(self, out: Floats, method: str, x: Floats, *options: bool) -> Numbers:
+        def block(x: Floats, *values: Floats) -> Floats:
+            return getattr(self._unchecked(*values), method)(x, *options)
+
         with np.errstate(all="ignore"):
-            return plain(getattr(wide, method)(x, *options))
+            return plain(blockwise(block, out, x, *self.parameters.values()))
 
     def cdf(self, x: ArrayLike) -> Numbers:
         """The probability that a year's maximum does not exceed x."""
@@ -163,11 +178,11 @@ class Distribution:
 
     def ppf(self, p: ArrayLike) -> Numbers:
         """The quantile: the flow with non-exceedance probability p."""
-        return self._evaluate("_quantile", _probabilities(p), "the probabilities", False)
+        return self._evaluate("_quantile", _inputs.probabilities(p), "the probabilities", False)
 
     def isf(self, p: ArrayLike) -> Numbers:
         """The flow with exceedance probability p."""
-        return self._evaluate("_quantile", _probabilities(p), "the probabilities", True)
+        return self._evaluate("_quantile", _inputs.probabilities(p), "the probabilities", True)
 
     def design_flood(self, return_period: ArrayLike) -> Numbers:
         """The flow exceeded with probability ``1 / return_period`` in any year.
@@ -192,8 +207,9 @@ class Distribution:
         """
         lengths = size if isinstance(size, tuple | list) else (size,)
         shape = self.batch_shape + tuple(_inputs.count(length, "size") for length in lengths)
-        uniforms = np.maximum(_inputs.generator(seed).random(shape), 2.0**-54)
-        return self._evaluate("_quantile", uniforms, "size", False)
+        values = _inputs.generator(seed).random(shape)
+        np.maximum(values, 2.0**-54, out=values)
+        return self._widened(len(lengths))._fill(values, "_quantile", values, False)
 
     @property
     def support(self) -> tuple[Numbers, Numbers]:
@@ -318,16 +334,6 @@ class Distribution:
     def _log_density_slopes(cls, z: Floats, shape: Floats) -> tuple[Floats, ...]:
         """For location 0 and scale 1: the log density's derivatives z, k, zz, zk and kk."""
         raise NotImplementedError
-
-
-def _probabilities(values: ArrayLike) -> Floats:
-    p = as_floats(values, "the probabilities")
-    if p.size and (p.min() < 0 or p.max() > 1):
-        raise FloodkitError(
-            f"A probability must lie between 0 and 1, not {p[(p < 0) | (p > 1)][0]:g}. "
-            "For the flood of a given return period, use design_flood."
-        )
-    return p
 
 
 def family_named(name: str | type[Distribution]) -> type[Distribution]:

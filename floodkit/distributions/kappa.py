@@ -47,10 +47,8 @@ def _solve_shapes(target: Floats) -> Floats:
             break
         here, miss = points[rows], misses[rows]
         nudge = 1e-7 * (1 + np.abs(here))
-        (a, c), (b, d) = (
-            (ratios(here + nudge * axis) - target[rows] - miss).T / (nudge @ axis)
-            for axis in np.eye(2)
-        )
+        nudged = ratios((here + nudge * np.eye(2)[:, None]).reshape(-1, 2)).reshape(2, -1, 2)
+        (a, c), (b, d) = (nudged - target[rows] - miss).swapaxes(1, 2) / nudge.T[:, None]
         step = np.stack([b * miss[:, 1] - d * miss[:, 0], c * miss[:, 0] - a * miss[:, 1]], -1)
         step /= (a * d - b * c)[:, None]
         trying = np.arange(rows.size)

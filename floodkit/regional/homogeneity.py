@@ -1,6 +1,7 @@
 """Hosking and Wallis's three measures: discordancy D, heterogeneity H and goodness of fit Z."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,11 +9,10 @@ import scipy
 
 from floodkit import _inputs
 from floodkit._display import Summary, figures, listed
-from floodkit._inputs import DEFAULT_SEED, Floats
+from floodkit._inputs import DEFAULT_SEED, Floats, chunks
 from floodkit.distributions import GEV, GLO, GNO, GPA, Kappa, LMoments, Pearson3
 from floodkit.errors import FloodkitError
 from floodkit.regional.region import Region, as_region
-from floodkit.single_site.samples import chunks
 from floodkit.single_site.statistics import sorted_lmoments
 
 if TYPE_CHECKING:
@@ -95,15 +95,16 @@ def discordancy(region: Region) -> "ResultSeries":
 
 
 def _dispersions(ratios: Floats, weights: Floats) -> Floats:
-    """V1, V2 and V3 along the last axis, from ratios by (..., site, order)."""
-    gaps = (ratios - (weights @ ratios)[..., None, :]) ** 2
-    cv, t3, t4 = (gaps[..., order] for order in range(3))
+    """V1, V2 and V3 along the last axis, from ratios by (order, ..., site)."""
+    cv, t3, t4 = ((each - (each @ weights)[..., None]) ** 2 for each in ratios[:3])
     each = [np.sqrt(cv @ weights), np.sqrt(cv + t3) @ weights, np.sqrt(t3 + t4) @ weights]
     return np.stack(each, axis=-1)
 
 
-def _parent(average: LMoments) -> tuple[Kappa, tuple[str, ...]]:
+@lru_cache(maxsize=1)
+def _parent(cv: float, t3: float, t4: float) -> tuple[Kappa, tuple[str, ...]]:
     """The kappa with the regional ratios; or, with a caution, the GLO written as a kappa."""
+    average = LMoments(1.0, cv, t3, t4)
     line = (1 + 5 * average.t3**2) / 6
     if average.t4 > line:
         said = (
@@ -132,30 +133,47 @@ class _Experiment:
     ratios: Floats
     average: LMoments
     parent: Kappa
-    #: By simulation, site and order (cv, t3, t4).
-    simulated: Floats
+    #: V1, V2 and V3 of each simulated region, by row.
+    dispersions: Floats
+    #: The average L-kurtosis of each simulated region.
+    t4: Floats
     cautions: tuple[str, ...]
+
+
+@lru_cache(maxsize=1)
+def _simulate(
+    parent: Kappa, lengths: tuple[int, ...], simulations: int, seed: int
+) -> tuple[Floats, Floats]:
+    """Each simulated region's dispersions and average t4. H and Z share them, so they are kept."""
+    weights, random = np.divide(lengths, sum(lengths)), _inputs.generator(seed)
+    ratios = np.empty((3, simulations, len(lengths)))
+    for site, n in enumerate(lengths):
+        for part in chunks(simulations, n):
+            flows = parent.sample((part.stop - part.start, n), seed=random)
+            flows.sort()
+            l1, l2, t3, t4, _ = sorted_lmoments(flows)
+            ratios[:, part, site] = l2 / l1, t3, t4
+    return _inputs.read_only(_dispersions(ratios, weights)), ratios[2] @ weights
 
 
 def _experiment(region: Region, ratios: Floats, simulations: int, seed: int) -> _Experiment:
     simulations = _inputs.count(simulations, "simulations", FEWEST_SIMULATIONS)
-    weights, random = np.divide(region.lengths, region.station_years), _inputs.generator(seed)
+    weights = np.divide(region.lengths, region.station_years)
     cv, t3, t4, t5 = (weights @ ratios).tolist()
     average = LMoments(1.0, cv, t3, t4, t5, method="regional average")
-    parent, cautions = _parent(average)
-    simulated = np.empty((simulations, len(region), 3))
-    for site, n in enumerate(region.lengths):
-        for part in chunks(simulations, n):
-            flows = np.sort(parent.sample((part.stop - part.start, n), seed=random))
-            l1, l2, t3, t4, _ = sorted_lmoments(flows)
-            simulated[part, site] = np.stack([l2 / l1, t3, t4], axis=-1)
+    parent, cautions = _parent(cv, t3, t4)
+    if isinstance(seed, np.random.Generator):  # it has moved on since any earlier call
+        simulated = _simulate.__wrapped__(parent, tuple(region.lengths), simulations, seed)
+    else:
+        seed = _inputs.count(seed, "seed", minimum=0)
+        simulated = _simulate(parent, tuple(region.lengths), simulations, seed)
     if (below := parent.cdf(0.0)) > 0.05:
         cautions += (
             f"{below:.0%} of the simulated floods are negative, which scatters their L-CVs and "
             "makes H1 and H2 too low. Do not take a low value as a sign of homogeneity.",
         )
     return _Experiment(
-        region, weights, ratios, average, parent, simulated, (*region.cautions, *cautions)
+        region, weights, ratios, average, parent, *simulated, (*region.cautions, *cautions)
     )
 
 
@@ -218,7 +236,7 @@ def heterogeneity(
     """
     remedy = "Add sites, or fit this one alone with fk.fit."
     run = _experiment(*_site_ratios(region, "Heterogeneity", 2, remedy), simulations, seed)
-    observed, simulated = (_dispersions(x, run.weights) for x in (run.ratios, run.simulated))
+    observed, simulated = _dispersions(run.ratios.T, run.weights), run.dispersions
     h1, h2, h3 = ((observed - simulated.mean(axis=0)) / simulated.std(axis=0, ddof=1)).tolist()
     cautions = run.cautions
     if h1 < -2:
@@ -250,7 +268,7 @@ def z_scores(region: Region, simulations: int = 500, *, seed: int = DEFAULT_SEED
     from floodkit.regional.series import ResultSeries
 
     run = _experiment(*_site_ratios(region, "Z", 1, ""), simulations, seed)
-    t4, simulated = run.average.t4, run.simulated[..., 2] @ run.weights
+    t4, simulated = run.average.t4, run.t4
     bias, sd = float(simulated.mean() - t4), float(simulated.std(ddof=1))
     tau4 = {family.name: family.from_lmoments(run.average).lmoments().t4 for family in CANDIDATES}
     scores = {name: (value - t4 + bias) / sd for name, value in tau4.items()}

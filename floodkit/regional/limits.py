@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from floodkit import _inputs
 from floodkit._display import listed, typeset
-from floodkit._inputs import Floats
+from floodkit._inputs import Floats, chunks
 from floodkit._progress import progress
 from floodkit.distributions import Distribution
 from floodkit.errors import FloodkitError
@@ -21,7 +21,6 @@ from floodkit.single_site.flood_table import (
     flood_table,
     simulation_count,
 )
-from floodkit.single_site.samples import chunks
 
 if TYPE_CHECKING:
     from floodkit._tables import ResultTable

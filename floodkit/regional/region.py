@@ -133,6 +133,8 @@ class Region(Summary):
         return region
 
     def _describe(self, descriptors: Any, positions: Any) -> None:
+        #: The L-moments worked out so far, by site. A subset shares them.
+        self._known: dict[Hashable, LMoments] = {}
         self._descriptors, self._positions = (
             None if table is None else by_site(table, self.sites, what)
             for table, what in ((descriptors, "descriptors"), (positions, "positions"))
@@ -178,7 +180,10 @@ class Region(Summary):
         return [(x.n or 0) if isinstance(x, LMoments) else np.shape(x)[-1] for x in sites]
 
     def _lmoments(self) -> list[LMoments]:
-        return [x if isinstance(x, LMoments) else lmoments(x) for x in self._records.values()]
+        for site, x in self._records.items():
+            if site not in self._known:
+                self._known[site] = x if isinstance(x, LMoments) else lmoments(x)
+        return [self._known[site] for site in self._records]
 
     @property
     def flows(self) -> dict[Hashable, Floats]:

@@ -7,12 +7,11 @@ that it has finished with.
 
 import numpy as np
 
-from floodkit._inputs import Floats, Numbers
+from floodkit._inputs import Floats, Numbers, chunks
 from floodkit.distributions.bent import BentFamily
 from floodkit.distributions.special import log_remainder
 from floodkit.single_site.likelihood import _LONGEST_STEP, _Surface, climb
 from floodkit.single_site.profile import extreme_floods
-from floodkit.single_site.samples import chunks
 from floodkit.single_site.statistics import standardised
 
 _CHUNK = 2**15

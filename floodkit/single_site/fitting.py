@@ -231,21 +231,27 @@ def fit(
         base.traits.adjusted_skew if skew is None else is_adjusted(skew),
         bool(approximate),
     )
-    parts = []
     with np.errstate(all="ignore"):
-        for rows in sample.sorted_chunks():
-            rows = np.log10(rows) if family.traits.of_logs else rows
-            varied = ((rows > rows[:, :1]) & (rows < rows[:, -1:])).any(axis=-1)
-            rows[~(varied & np.isfinite(rows[:, 0]))] = np.nan
-            parts.append(estimator.estimate(base, rows, settings))
-    values = np.concatenate(parts, axis=1)
+        values = sample.each(lambda rows: estimator.estimate(base, _usable(family, rows), settings))
     if not sample.batch_shape and np.isnan(values).any():
+        rows = _usable(family, next(sample.sorted_chunks()))
         raise FloodkitError(
             f"The {family.label} distribution cannot be fitted by {estimator.title}: "
             f"{estimator.explain(base, rows, settings)}."
         )
-    fitted = family(*values.reshape(len(values), *sample.batch_shape))
-    return Fit(fitted, estimator.name, sample, options)
+    return Fit(object.__new__(family)._keep(values), estimator.name, sample, options)
+
+
+def _usable(family: Family, ordered: Floats) -> Floats:
+    """Ascending rows as the estimator takes them: NaN unless three finite values differ."""
+    rows = np.log10(ordered) if family.traits.of_logs else ordered
+    lowest, middle, highest = rows[:, 0], rows[:, rows.shape[1] // 2], rows[:, -1]
+    usable = (lowest < middle) & (middle < highest)
+    if not usable.all():
+        tied = rows[~usable]
+        usable[~usable] = ((tied > tied[:, :1]) & (tied < tied[:, -1:])).any(axis=-1)
+    rows[~(usable & np.isfinite(lowest))] = np.nan
+    return rows
 
 
 def one_fit(given: object, what: str) -> Fit:

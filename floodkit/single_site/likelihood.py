@@ -10,9 +10,8 @@ from typing import Protocol
 
 import numpy as np
 
-from floodkit._inputs import Floats, Numbers
-from floodkit.distributions import Distribution, LMoments
-from floodkit.single_site.samples import chunks
+from floodkit._inputs import Floats, Numbers, chunks
+from floodkit.distributions import Distribution
 from floodkit.single_site.statistics import standardised
 
 _LONGEST_STEP = 0.3
@@ -72,13 +71,15 @@ class _Surface:
         aa, ab, ac = -g_zz.sum(-1) / scale**2, -mixed.sum(-1) / scale, g_zk.sum(-1) / scale
         bb, bc, cc = -np.vecdot(z, mixed), np.vecdot(z, g_zk), -g_kk.sum(-1)
         curvature = np.array([[aa, ab, ac], [ab, bb, bc], [ac, bc, cc]])
-        return np.array(gradient)[self.free].T, curvature[np.ix_(self.free, self.free)].T
+        return np.array(gradient)[self.free].T, curvature[self.free[:, None], self.free].T
 
     def start(self, x: Floats, t3: Floats) -> Floats:
         """The L-moment fit, with its shape shrunk until every value is inside the support."""
         point = np.zeros((len(x), 3))
-        guess = self.family.from_lmoments(LMoments(0.0, 1.0, t3)).parameters.values()
-        point[:, : self.count] = np.transpose(list(guess))
+        t3 = np.where(np.abs(t3) < 1, t3, np.nan)
+        l1, unused = np.zeros_like(t3), np.full_like(t3, np.nan)
+        with np.errstate(all="ignore"):
+            point.T[: self.count] = self.family._match_lmoments(l1, l1 + 1, t3, unused, unused)
         point[:, 1] = np.log(point[:, 1])
         point[:, 2] = np.clip(point[:, 2], 0.8 * self.lowest, 0.8 * self.highest)
         if self.family.traits.starts_at_minimum:
@@ -96,13 +97,19 @@ class _Surface:
 
 def _newton_steps(gradient: Floats, curvature: Floats) -> tuple[Floats, Floats]:
     """Uphill steps, and whether each surface is concave there."""
-    size = gradient.shape[-1]
-    minors = [np.linalg.det(curvature[:, :order, :order]) for order in range(1, size + 1)]
-    concave = np.all(np.array(minors) > 0, axis=0)
-    step = np.full_like(gradient, np.nan)
-    step[concave] = np.linalg.solve(curvature[concave], gradient[concave, :, None])[..., 0]
-    rest = ~concave & np.isfinite(minors[-1])
-    if rest.any():
+    # Elimination for all rows at once. A surface is concave just where every pivot is positive,
+    # and there the equations need no reordering.
+    system, concave = np.concatenate([curvature.T, gradient.T[:, None]], axis=1), np.True_
+    with np.errstate(all="ignore"):
+        for order, equation in enumerate(system):
+            concave = concave & (equation[order] > 0)
+            scaled = equation / equation[order]
+            system -= system[:, order, None] * scaled
+            equation[:] = scaled
+    step = system[:, -1].T
+    if not concave.all():
+        step[~concave] = np.nan
+        rest = ~concave & np.isfinite(curvature).all(axis=(1, 2))
         values, vectors = np.linalg.eigh(curvature[rest])
         along = np.einsum("rij,ri->rj", vectors, gradient[rest]) / (np.abs(values) + 1e-9)
         step[rest] = np.einsum("rij,rj->ri", vectors, along)
@@ -121,6 +128,8 @@ def climb(surface: Surface, x: Floats, point: Floats, longest: float) -> Floats:
         step[:, surface.free], concave = _newton_steps(gradient, curvature)
         done = concave & (np.vecdot(gradient, step[:, surface.free]) < _CONVERGED)
         found[rows[done]] = point[done] + step[done]
+        if done.all():
+            break
 
         step *= np.minimum(1, longest / np.abs(step).max(axis=-1))[:, None]
         moved = np.zeros(rows.size, dtype=bool)
@@ -134,7 +143,8 @@ def climb(surface: Surface, x: Floats, point: Floats, longest: float) -> Floats:
             taken, trying = trying[higher], trying[~higher]
             point[taken], height[taken], moved[taken] = trial[higher], trial_height[higher], True
         going = moved & surface.inside(point)
-        rows, x, point, height = rows[going], x[going], point[going], height[going]
+        if not going.all():
+            rows, x, point, height = rows[going], x[going], point[going], height[going]
     return found
 
 

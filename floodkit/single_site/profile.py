@@ -8,10 +8,9 @@ point tends to the limit.
 
 import numpy as np
 
-from floodkit._inputs import Floats
+from floodkit._inputs import Floats, chunks
 from floodkit.distributions import Distribution
 from floodkit.single_site.likelihood import _LONGEST_STEP, _Surface, climb, maximise
-from floodkit.single_site.samples import chunks
 from floodkit.single_site.statistics import standardised
 
 #: The search for a limit ends with a relative error of about the last of these.

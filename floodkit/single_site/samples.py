@@ -1,17 +1,14 @@
 """What a method may be given as data, and the checks that make it a sample."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from floodkit._inputs import Floats, as_floats, require_finite
+from floodkit._inputs import Floats, as_floats, chunks, require_finite
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
-
-#: Values handled at a time, so that working memory does not grow with the size of a batch.
-CHUNK = 2**17
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +38,16 @@ class Sample:
             ordered[~(np.isfinite(ordered[:, 0]) & np.isfinite(ordered[:, -1]))] = np.nan
             yield ordered
 
-
-def chunks(rows: int, n: int, size: int = CHUNK) -> Iterator[slice]:
-    """Slices that divide so many rows of n values into pieces of about `size` values."""
-    step = max(size // n, 1)
-    return (slice(start, min(start + step, rows)) for start in range(0, rows, step))
+    def each(self, statistic: Callable[[Floats], Floats]) -> Floats:
+        """Statistics of the `sorted_chunks` along the first axis, then the batch's axes."""
+        done, values = 0, np.empty(0)
+        for rows in self.sorted_chunks():
+            found = statistic(rows)
+            if not done:
+                values = np.empty((len(found), self.values.size // self.n))
+            values[:, done : done + len(rows)] = found
+            done += len(rows)
+        return values.reshape(len(values), *self.batch_shape)
 
 
 def as_sample(data: Any, minimum: int, purpose: str) -> Sample:

@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from floodkit._inputs import Floats, generator
+from floodkit._inputs import CHUNK, Floats, chunks, generator
 from floodkit._progress import progress
 from floodkit.distributions import Distribution
 from floodkit.single_site.fitting import Fit
-from floodkit.single_site.samples import CHUNK, chunks
 
 
 def over_simulations(

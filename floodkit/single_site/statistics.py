@@ -1,6 +1,5 @@
 """Sample moments, probability weighted moments and L-moments."""
 
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -11,7 +10,7 @@ from floodkit.distributions import LMoments, Moments
 from floodkit.distributions.summaries import LEGENDRE
 from floodkit.records import Record
 from floodkit.single_site.positions import Positions, describe, resolve
-from floodkit.single_site.samples import Sample, as_sample
+from floodkit.single_site.samples import as_sample
 
 _ORDERS = np.arange(5)
 
@@ -28,16 +27,17 @@ def pwm_weights(n: int, positions: Floats | None = None) -> Floats:
     return _unbiased_weights(n) if positions is None else positions[:, None] ** _ORDERS / n
 
 
-def lmoment_weights(n: int, positions: Floats | None = None) -> Floats:
-    """The (n, 5) matrix that turns an ascending sample into its L-moments."""
-    weights = pwm_weights(n, positions)
-    return np.where(np.isnan(weights), np.nan, np.nan_to_num(weights) @ LEGENDRE.T)
+@lru_cache(maxsize=256)
+def lmoment_weights(n: int) -> Floats:
+    """The (n, 5) matrix that turns an ascending sample into its unbiased L-moments."""
+    weights = pwm_weights(n)
+    return read_only(np.where(np.isnan(weights), np.nan, np.nan_to_num(weights) @ LEGENDRE.T))
 
 
 def sorted_lmoments(ordered: Floats, positions: Floats | None = None) -> Floats:
     """l1, l2, t3, t4 and t5 along the first axis, for ascending rows."""
     n = ordered.shape[-1]
-    weights = lmoment_weights(n, positions)
+    weights = lmoment_weights(n) if positions is None else pwm_weights(n, positions) @ LEGENDRE.T
     # Measuring from the middle value keeps the digits of a record with a large offset.
     middle = ordered[:, n // 2]
     values = weights.T @ (ordered - middle[:, None]).T
@@ -70,11 +70,6 @@ def sorted_moments(ordered: Floats, adjusted: bool) -> Floats:
     return np.stack([mean, span * np.sqrt(second * n / (n - 1)), skew * factor])
 
 
-def _over(sample: Sample, statistic: Callable[[Floats], Floats]) -> Floats:
-    values = np.concatenate([statistic(rows) for rows in sample.sorted_chunks()], axis=1)
-    return values.reshape(len(values), *sample.batch_shape)
-
-
 def _undefined(skewness: Floats) -> tuple[str, ...]:
     bad = np.isnan(skewness).sum()
     text = f"{bad} of {skewness.size} samples are constant or not finite; their ratios are NaN."
@@ -104,7 +99,7 @@ def lmoments(data: Record | ArrayLike, *, positions: Positions | None = None) ->
     """
     sample = as_sample(data, 3, "L-skewness")
     p = None if positions is None else resolve(positions, sample.n)
-    l1, l2, t3, t4, t5 = _over(sample, lambda rows: sorted_lmoments(rows, p))
+    l1, l2, t3, t4, t5 = sample.each(lambda rows: sorted_lmoments(rows, p))
     cautions = _undefined(t3)
     if p is None and sample.n < 5:
         cautions += (f"{sample.n} values give only {sample.n} L-moments; the others are NaN.",)
@@ -141,7 +136,7 @@ def pwms(
         weights = pwm_weights(sample.n)[::-1] if p is None else pwm_weights(sample.n, 1 - p)
     else:
         weights = pwm_weights(sample.n, p)
-    return np.moveaxis(_over(sample, lambda rows: (rows @ weights).T), 0, -1)
+    return np.moveaxis(sample.each(lambda rows: (rows @ weights).T), 0, -1)
 
 
 def moments(data: Record | ArrayLike, *, skew: str = "plain") -> Moments:
@@ -156,7 +151,7 @@ def moments(data: Record | ArrayLike, *, skew: str = "plain") -> Moments:
         ``sqrt(n (n - 1)) / (n - 2)``, as spreadsheets and Bulletin 17C do.
     """
     sample, adjusted = as_sample(data, 3, "skewness"), is_adjusted(skew)
-    mean, sd, skewness = _over(sample, lambda rows: sorted_moments(rows, adjusted))
+    mean, sd, skewness = sample.each(lambda rows: sorted_moments(rows, adjusted))
     return Moments(
         plain(mean),
         plain(sd),

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from floodkit._inputs import Floats
+from floodkit._inputs import Floats, chunks
 from floodkit.errors import FloodkitError
 from floodkit.regional.feh.pooling import median_growth
-from floodkit.single_site.samples import chunks
 from floodkit.single_site.statistics import sorted_lmoments
 
 if TYPE_CHECKING:

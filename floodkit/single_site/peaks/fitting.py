@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from floodkit import _inputs
 from floodkit._display import Summary, figures, with_units
-from floodkit._inputs import DEFAULT_SEED, Floats, Numbers, plain
+from floodkit._inputs import DEFAULT_SEED, Floats, Numbers, chunks, plain
 from floodkit.distributions import GEV, GPA
 from floodkit.distributions.special import bend
 from floodkit.errors import FloodkitError
@@ -20,7 +20,7 @@ from floodkit.single_site.estimators import ESTIMATORS
 from floodkit.single_site.intervals import STANDARD_PERIODS
 from floodkit.single_site.peaks import excesses, peaks_interval
 from floodkit.single_site.peaks.dispersion import on_arrivals, require_peaks
-from floodkit.single_site.samples import Sample, chunks
+from floodkit.single_site.samples import Sample
 
 if TYPE_CHECKING:
     from floodkit._tables import ResultTable

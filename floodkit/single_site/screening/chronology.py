@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from floodkit import _inputs
-from floodkit._inputs import Floats, Numbers
+from floodkit._inputs import Floats, Numbers, chunks
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
 from floodkit.single_site.fitting import SHORTEST_RECORD
 from floodkit.single_site.goodness import FEWEST_SIMULATIONS
-from floodkit.single_site.samples import as_sample, chunks
+from floodkit.single_site.samples import as_sample
 
 #: An index of numbers that starts below this counts rows, not years.
 EARLIEST_YEAR = 1000

@@ -10,11 +10,10 @@ from itertools import combinations
 import numpy as np
 import scipy
 
-from floodkit._inputs import Floats
+from floodkit._inputs import Floats, chunks
 from floodkit.distributions import Distribution
 from floodkit.single_site.likelihood import _LONGEST_STEP, _Surface, climb, maximise
 from floodkit.single_site.profile import BARRIER_WEIGHTS, NUDGE, outer
-from floodkit.single_site.samples import chunks
 from floodkit.single_site.statistics import standardised
 
 #: The coordinate of each slope.
