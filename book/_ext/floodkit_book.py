@@ -1,21 +1,29 @@
-"""What the book's build adds to Jupyter Book: static explorers and the generated pages.
+"""What the book's build adds to Jupyter Book: the run of the notebooks and the generated pages.
 
 A page asks for generated text with a line such as ``<!-- floodkit: scorecard -->``.
 """
 
 import os
 import re
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+import nbformat
 import pandas as pd
+from sphinx.util import logging
 
 import floodkit as fk
+from floodkit import course
 from floodkit.published import ledger, scorecard
 from floodkit.single_site import coverage
 
 #: Made from the notebooks' checks, so read after every notebook and on every build.
 _LAST = ("book/scorecard", "book/errata")
+#: Notebooks that run at once, each in up to 1 GB.
+_AT_ONCE = min(os.cpu_count() or 1, 4)
+#: Each notebook with its outputs, as JSON, from its run until Sphinx reads it.
+_executed: dict[str, str] = {}
 
 
 def _ledgers(app: Any) -> Path:
@@ -60,29 +68,54 @@ _GENERATED = {
 
 
 def _read_generated_pages_last(app: Any, env: Any, names: list[str]) -> None:
-    names[:] = [name for name in names if name not in _LAST] + list(_LAST)
+    last = [name for name in _LAST if name in env.found_docs]
+    names[:] = [name for name in names if name not in last] + last
+
+
+def _execute(file: Path, ledgers: Path) -> str:
+    notebook = nbformat.read(file, as_version=4)
+    kept = ledger.path_for(ledgers, file.name)
+    kept.unlink(missing_ok=True)
+    settings = {"FLOODKIT_STATIC": "1", ledger.VARIABLE: str(kept), "OPENBLAS_NUM_THREADS": "1"}
+    course.run(notebook, file.name, {**os.environ, **settings}, file.parent)
+    # The explorers are static here, so the state of any widget would only weigh the page down.
+    notebook.metadata.pop("widgets", None)
+    return nbformat.writes(notebook)
+
+
+def _run_notebooks(app: Any, env: Any, names: list[str]) -> None:
+    """Run the notebooks side by side, which MyST-NB does only by reading in other processes."""
+    files = {name: Path(env.doc2path(name)) for name in names}
+    log = logging.getLogger(__name__)
+    pool = ThreadPoolExecutor(_AT_ONCE)
+    try:
+        runs = {
+            name: pool.submit(_execute, file, _ledgers(app))
+            for name, file in files.items()
+            if file.suffix == ".ipynb"
+        }
+        for name, run in runs.items():
+            try:
+                _executed[name] = run.result()
+                log.info(f"Ran {name}")
+            except fk.FloodkitError as error:
+                log.warning(f"{error}\n{error.__context__ or ''}")
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _before_page(app: Any, name: str, source: list[str]) -> None:
-    file = Path(app.env.doc2path(name))
-    if file.suffix == ".ipynb":
-        path = ledger.path_for(_ledgers(app), file.name)
-        path.unlink(missing_ok=True)
-        os.environ[ledger.VARIABLE] = str(path)  # the notebook's kernel inherits it
+    if name in _executed:
+        source[0] = _executed.pop(name)
+    elif Path(app.env.doc2path(name)).suffix == ".ipynb":
+        app.env.note_reread()  # it failed, and must fail the next build too
     else:
         source[0] = re.sub(r"<!-- floodkit: (\w+) -->", lambda m: _GENERATED[m[1]](app), source[0])
 
 
-def _drop_thebe(app: Any, name: str, template: str, context: dict, doctree: Any) -> None:
-    # Jupyter Book writes Thebe's script twice, which throws on every page. Nothing here uses it.
-    scripts = context.get("script_files", [])
-    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}".lower()]
-
-
 def setup(app: Any) -> dict[str, bool]:
     """Connect the extension."""
-    os.environ["FLOODKIT_STATIC"] = "1"
     app.connect("env-before-read-docs", _read_generated_pages_last)
+    app.connect("env-before-read-docs", _run_notebooks)
     app.connect("source-read", _before_page)
-    app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": False, "parallel_write_safe": True}

@@ -2,16 +2,27 @@
 
 import re
 import threading
+from contextlib import suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
+import nbformat
 import pytest
+import yaml
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 from floodkit import course
 from floodkit.published import tables
 
 NOTEBOOKS = [path.stem for path in course.notebooks()]
+CONTENTS = yaml.safe_load((course.root() / "_toc.yml").read_text(encoding="utf-8"))
+PAGES = [CONTENTS["root"], *(c["file"] for part in CONTENTS["parts"] for c in part["chapters"])]
+PHONE = {"width": 375, "height": 800}
 
 
 @pytest.fixture(scope="module")
@@ -71,21 +82,163 @@ def move_every_control(page):
     return len(explorers)
 
 
-@pytest.mark.parametrize("name", NOTEBOOKS)
-def test_a_page_works_from_a_file_with_no_network(book, page, name):
-    page.goto((book / f"notebooks/{name}.html").as_uri())
+def weight(addresses):
+    """The bytes of these files, with no help from compression."""
+    paths = {url2pathname(urlsplit(a).path) for a in addresses if a.startswith("file:")}
+    assert any(path.endswith(".woff2") for path in paths), "fonts must be counted too"
+    return sum(Path(path).stat().st_size for path in paths)
+
+
+# What sticks out of the text's column, or is cut off, and cannot be scrolled to from the keyboard.
+OUT_OF_REACH = """() => {
+  const edge = document.documentElement.clientWidth;
+  const scrolls = e => ["auto", "scroll"].includes(getComputedStyle(e).overflowX);
+  const found = [];
+  const look = e => {
+    if (e.matches("mjx-assistive-mml") || !e.checkVisibility()) return;
+    const wide = e.clientWidth > 1 && e.scrollWidth > e.clientWidth + 3;
+    if (e.getBoundingClientRect().right > edge + 1) found.push(e);
+    else if (wide && scrolls(e)) {
+      if (e.tabIndex < 0 && !e.querySelector("[tabindex='0'], a[href]")) found.push(e);
+    } else if (wide && getComputedStyle(e).overflowX !== "visible") found.push(e);
+    else if (!e.matches("mjx-math")) [...e.children].forEach(look);
+  };
+  look(document.querySelector("article"));
+  return found.map(e => e.outerHTML.slice(0, 150));
+}"""
+
+
+# Most of a page's elements repeat one another, and axe-core would spend minutes on them. This keeps
+# the head of each table and one token of each kind in the code, and drops the glyphs of the maths.
+THIN_OUT = """() => {
+  const all = selector => document.querySelectorAll(selector);
+  all("mjx-math > *, mjx-assistive-mml").forEach(e => e.remove());
+  all(".cell_output tbody tr:nth-child(n+4)").forEach(e => e.remove());
+  const kinds = new Set();
+  all("pre span, .sig span[class]").forEach(e => {
+    if (kinds.has(e.className)) e.replaceWith(...e.childNodes);
+    kinds.add(e.className);
+  });
+  document.body.normalize();
+}"""
+SERIOUS = """async () => {
+  const lesser = ["minor", "moderate"];
+  const serious = axe._audit.rules.filter(r => r.enabled && !lesser.includes(r.impact));
+  const themes = {light: serious.map(r => r.id), dark: ["color-contrast", "link-in-text-block"]};
+  const found = [];
+  for (const [theme, runOnly] of Object.entries(themes)) {
+    Object.assign(document.documentElement.dataset, {mode: theme, theme});
+    const {violations} = await axe.run({runOnly, resultTypes: ["violations"], iframes: false});
+    for (const {id, nodes} of violations)
+      found.push(...nodes.map(n => [theme, id, n.html.slice(0, 150), n.failureSummary]));
+  }
+  return found;
+}"""
+
+
+def serious_findings(page):
+    """What axe-core rates serious or critical in the light theme, and the colours of the dark."""
+    page.add_style_tag(content="* { transition: none !important; animation: none !important; }")
+    page.evaluate(THIN_OUT)
+    page.evaluate(Axe().axe_script)
+    return page.evaluate(SERIOUS)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_works_on_a_phone_from_a_file_with_no_network(book, page, name):
+    fetched = []
+    page.on("request", lambda request: fetched.append(request.url))
+    page.set_viewport_size(PHONE)
+    page.goto((book / f"{name}.html").as_uri())
     expect(page.locator(".math:not(:has(mjx-container))")).to_have_count(0, timeout=30_000)
     expect(page.locator("mjx-merror")).to_have_count(0)
-    assert "$" not in " ".join(page.locator("article p").all_inner_texts())
-    for image in page.locator("article img").all():
-        assert not re.search(r"\.png$|^$", image.get_attribute("alt"))
-    if name[0].isdigit():
-        assert move_every_control(page) >= 1
+    page.evaluate("document.fonts.ready")
+    assert weight(fetched) < 3_000_000
+    for alt in page.locator("article img").evaluate_all("all => all.map(e => e.alt)"):
+        assert not re.search(r"\.png$|^$", alt)
+
+    explorers = move_every_control(page)
+    if name.startswith("notebooks/"):
+        assert "$" not in " ".join(page.locator("article p").all_inner_texts())
+    if Path(name).name[0].isdigit():
+        assert explorers >= 1
         answer = page.locator(".floodkit-answer p").first
         expect(answer).to_be_hidden()
         page.get_by_text("Show the solution").first.click()
         expect(answer).to_be_visible()
+
+    page.evaluate("document.querySelectorAll('article details').forEach(e => e.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    with suppress(PlaywrightTimeout):  # the theme marks what scrolls a moment after it appears
+        page.wait_for_function(f"({OUT_OF_REACH})().length === 0", polling=100, timeout=5000)
+    assert page.evaluate(OUT_OF_REACH) == []
+    assert serious_findings(page) == []
     assert (page.outside, page.errors) == ([], [])
+
+
+def test_a_wide_page_with_its_menus_is_accessible(book, page):
+    page.goto((book / f"notebooks/{NOTEBOOKS[0]}.html").as_uri())
+    expect(page.locator(".math:not(:has(mjx-container))")).to_have_count(0, timeout=30_000)
+    page.evaluate("document.querySelectorAll('article details').forEach(e => e.open = true)")
+    assert serious_findings(page) == []
+
+
+def test_the_menus_open_on_a_phone(book, page):
+    page.set_viewport_size(PHONE)
+    page.goto((book / f"notebooks/{NOTEBOOKS[0]}.html").as_uri())
+    page.locator(".bd-header-article .secondary-toggle").click()
+    expect(page.get_by_role("dialog").get_by_role("link", name="Exercises")).to_be_in_viewport()
+    page.keyboard.press("Escape")
+    page.locator(".bd-header-article .primary-toggle").click()
+    page.get_by_role("dialog").get_by_role("link", name="3. Five ways").click()
+    expect(page.locator("article h1")).to_contain_text("3. Five ways")
+
+
+def test_every_frame_of_every_explorer_has_its_file(book):
+    pages = "".join(path.read_text(encoding="utf-8") for path in book.glob("*/*.html"))
+    named = set(re.findall(r"_frames/([\w.]+)", pages))
+    assert len(named) > 100 and named == {path.name for path in (book / "_frames").iterdir()}
+
+
+def test_an_answer_box_replies_with_no_kernel(book, page):
+    page.goto((book / f"notebooks/{NOTEBOOKS[0]}.html").as_uri())
+    box = page.locator(".floodkit-check").first
+    # Exercise 1.1 asks for the return period with a 10% chance in three years.
+    right = f"{1 / (1 - 0.9 ** (1 / 3)):.1f}"
+    replies = {right: "Right.", "10": "in each year", "500": "Not yet.", "2,9": "Enter a number"}
+    for typed, reply in replies.items():
+        box.get_by_role("textbox", name="The return period").fill(typed)
+        box.get_by_role("button", name="Check").click()
+        expect(box.locator(".reply")).to_contain_text(reply)
+    assert page.url.endswith(".html") and page.errors == []
+
+
+def test_search_finds_the_chapter(server, page):
+    page.goto(f"{server}/notebooks/{NOTEBOOKS[0]}.html")
+    page.keyboard.press("Control+k")
+    page.keyboard.type("declustering\n")
+    found = page.locator("#search-results a[href*='16_peaks_over_threshold']").first
+    expect(page.locator("#search-results .context").first).to_be_visible(timeout=30_000)
+    assert serious_findings(page) == []
+    found.click()
+    expect(page.locator("article h1")).to_contain_text("16.")
+    assert (page.outside, page.errors) == ([], [])
+
+
+def test_each_chapter_downloads_as_its_notebook(book, server, page):
+    for source in course.notebooks():
+        html = (book / f"notebooks/{source.stem}.html").read_text(encoding="utf-8")
+        link = re.search(r'<a href="([^"]+)"[^>]*btn-download-source-button', html)[1]
+        notebook = nbformat.read(book / "notebooks" / link, as_version=4)
+        nbformat.validate(notebook)
+        assert notebook == nbformat.read(source, as_version=4)
+        assert "launch-buttons" not in html, "no repository is set"
+    page.goto(f"{server}/notebooks/{source.stem}.html")
+    page.get_by_role("button", name="Download this page").hover()
+    with page.expect_download() as download:
+        page.get_by_role("link", name=".ipynb").click()
+    assert download.value.suggested_filename == source.name
+    assert download.value.path().read_bytes() == source.read_bytes()
 
 
 def test_the_book_works_from_a_server(server, page):
