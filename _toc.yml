@@ -54,6 +54,7 @@ parts:
       - file: book/methods
       - file: book/peaks_and_trends
       - file: book/commands
+      - file: book/publishing
       - file: book/api
   - caption: Reference
     chapters:
