@@ -4,14 +4,14 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from pathlib import Path, PurePath
+from pathlib import PurePath
 
 from floodkit._display import listed
 from floodkit._progress import progress
 from floodkit.errors import FloodkitError
 from floodkit.records import agencies, kinds, limits, series, tabular
 from floodkit.records.record import Record
-from floodkit.records.source import Options, Readable, Source, as_source, naming
+from floodkit.records.source import Options, Readable, Source, as_source, folder_contents, naming
 from floodkit.records.stations import choose_station
 
 
@@ -109,7 +109,7 @@ def read_many(
     folders: list[str] = []
     if source.path is not None and os.path.isdir(source.path):
         with naming(source):
-            files, folders = _contents(source.path)
+            files, folders = folder_contents(source.path)
         records.skipped |= dict.fromkeys(folders, "It is a folder inside the folder.")
         for file in progress(files, "Reading files"):
             _add_file(records, Source(file.name, file), options)
@@ -129,15 +129,6 @@ def read_many(
     if folders:
         warnings.warn(unread, stacklevel=2)
     return records
-
-
-def _contents(folder: Path) -> tuple[list[Path], list[str]]:
-    """A folder's files and the names of its folders, less those that a system leaves there."""
-    litter = ("thumbs.db", "desktop.ini", "__macosx")
-    found = [p for p in folder.iterdir() if p.name[0] not in ".~" and p.name.lower() not in litter]
-    limits.within(len(found), limits.STATIONS, "files")
-    found.sort()
-    return [p for p in found if not p.is_dir()], [p.name for p in found if p.is_dir()]
 
 
 def _add_file(records: Records, source: Source, options: Options) -> None:

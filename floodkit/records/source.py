@@ -180,3 +180,12 @@ def naming(source: Source) -> Iterator[None]:
         raise FloodkitError(
             f"Cannot read {source.path!s:.300}: {error.strerror}. Check the path."
         ) from None
+
+
+def folder_contents(folder: Path) -> tuple[list[Path], list[str]]:
+    """A folder's files and the names of its folders, less those that a system leaves there."""
+    litter = ("thumbs.db", "desktop.ini", "__macosx")
+    found = [p for p in folder.iterdir() if p.name[0] not in ".~" and p.name.lower() not in litter]
+    limits.within(len(found), limits.STATIONS, "files")
+    found.sort()
+    return [p for p in found if not p.is_dir()], [p.name for p in found if p.is_dir()]

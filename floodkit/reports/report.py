@@ -14,7 +14,7 @@ from floodkit._display import caution_lines
 from floodkit._inputs import DEFAULT_SEED
 from floodkit.errors import FloodkitError
 from floodkit.records import Record
-from floodkit.records.reading import Readable
+from floodkit.records.source import Readable
 from floodkit.regional.region import Region
 from floodkit.reports import saving
 from floodkit.reports.choices import Choices

@@ -1,13 +1,17 @@
 """The peaks over a threshold of the National River Flow Archive: WINFAP's .pt files."""
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import datetime
 
 from floodkit._display import listed, with_units
 from floodkit.errors import FloodkitError
+from floodkit.records import kinds
+from floodkit.records.agencies import sections
 from floodkit.records.agencies.fields import Calendar, century_cautions, read_flow
 from floodkit.records.agencies.sections import Line, Sections
 from floodkit.records.peaks import Peaks, Span
+from floodkit.records.source import Readable, as_source, naming
 
 _REJECTED = "In a rejected period, and kept apart"
 
@@ -19,7 +23,7 @@ def _span(line: Line, first: int, calendar: Calendar) -> Span:
     return start.moment(line.where).date(), end.moment(line.where).date()
 
 
-def peaks(sections: Sections) -> Peaks:
+def _peaks(sections: Sections) -> Peaks:
     """The peaks of the file's one station."""
     calendar = Calendar([c for part in sections.lines.values() for row in part for c in row.cells])
     decimal = sections.decimal("POT VALUES")
@@ -75,3 +79,26 @@ def peaks(sections: Sections) -> Peaks:
         cautions=(*cautions, *century_cautions(dates)),
         basis="instantaneous flows",
     )
+
+
+def read_peaks(path: Readable) -> Peaks:
+    """Read the peaks over a threshold in an NRFA .pt file.
+
+    Peaks in the periods that the archive rejects are kept apart, in `rejected`. Those periods and
+    the gaps do not count towards the `years` of record.
+
+    Parameters
+    ----------
+    path : str, path, bytes or open file
+        The file, which is known by its content.
+    """
+    source = as_source(path)
+    with naming(source):
+        kinds.refuse_other_kinds(source)
+        parts = sections.read(source)
+        if parts is None or "POT VALUES" not in parts.lines:
+            raise FloodkitError(
+                "It has no [POT Values], so it is not an NRFA .pt file. fk.read reads annual "
+                "maxima, and fk.read_descriptors reads catchment descriptors."
+            )
+        return replace(_peaks(parts), source=source.fingerprint)

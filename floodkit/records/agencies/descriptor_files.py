@@ -1,4 +1,4 @@
-"""Reading the files that come with annual maxima: peaks over a threshold, and descriptors."""
+"""Reading catchment descriptors from a file or a folder, in any of the agencies' formats."""
 
 import warnings
 from dataclasses import replace
@@ -7,35 +7,10 @@ from pathlib import PurePath
 from floodkit._progress import progress
 from floodkit.errors import FloodkitError
 from floodkit.records import kinds
-from floodkit.records.agencies import nrfa_pt, sections
 from floodkit.records.agencies.formats import Catchments, catchments
 from floodkit.records.descriptors import Descriptors
-from floodkit.records.peaks import Peaks
-from floodkit.records.source import Readable, Source, as_source, naming
+from floodkit.records.source import Readable, Source, as_source, folder_contents, naming
 from floodkit.records.stations import choose_station
-
-
-def read_peaks(path: Readable) -> Peaks:
-    """Read the peaks over a threshold in an NRFA .pt file.
-
-    Peaks in the periods that the archive rejects are kept apart, in `rejected`. Those periods and
-    the gaps do not count towards the `years` of record.
-
-    Parameters
-    ----------
-    path : str, path, bytes or open file
-        The file, which is known by its content.
-    """
-    source = as_source(path)
-    with naming(source):
-        kinds.refuse_other_kinds(source)
-        parts = sections.read(source)
-        if parts is None or "POT VALUES" not in parts.lines:
-            raise FloodkitError(
-                "It has no [POT Values], so it is not an NRFA .pt file. fk.read reads annual "
-                "maxima, and fk.read_descriptors reads catchment descriptors."
-            )
-        return replace(nrfa_pt.peaks(parts), source=source.fingerprint)
 
 
 def _catchments(source: Source) -> Catchments:
@@ -106,7 +81,7 @@ def read_many_descriptors(path: Readable) -> ManyDescriptors:
             kinds.refuse_other_kinds(given)
             found._add_all(given, _catchments(given))
         else:
-            files = sorted(f for f in given.path.iterdir() if f.is_file() and f.name[0] not in ".~")
+            files = [file for file in folder_contents(given.path)[0] if file.is_file()]
             for file in progress(files, "Reading files"):
                 source = Source(file.name, file)
                 try:
