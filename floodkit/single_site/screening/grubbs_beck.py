@@ -56,6 +56,12 @@ def low_outliers(data: Record | ArrayLike) -> LowOutliers:
     data : Record or array_like
         Ten or more annual maxima of one river. Historical floods take no part.
 
+    Returns
+    -------
+    LowOutliers
+        With their `count`, of which `zeros` are zero; the `threshold`, which is the smallest flood
+        kept; the `p_values` of the lower half, from the smallest up; `n` and `cautions`.
+
     Examples
     --------
     >>> low = low_outliers([0, 3, 110, 120, 140, 150, 160, 180, 210, 240, 300, 520])

@@ -30,7 +30,7 @@ Finding = tuple[float, str]
 
 
 def screen(
-    record: Record | ArrayLike, *, distribution: str | Family = "glo", seed: int = DEFAULT_SEED
+    record: Record | ArrayLike, distribution: str | Family = "glo", *, seed: int = DEFAULT_SEED
 ) -> "ResultTable":
     """Screen annual maxima for trend, change, dependence and outliers.
 

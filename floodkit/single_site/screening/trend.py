@@ -115,6 +115,12 @@ def mann_kendall(
     level : float
         The confidence level of the limits of the slope.
 
+    Returns
+    -------
+    Trend
+        With S as `statistic`, the two-sided `p_value`, the `slope` a year, its `slope_limits`,
+        `n` and `cautions`.
+
     Examples
     --------
     >>> trend = mann_kendall([10, 14, 12, 18, 20, 19, 26], years=[1, 2, 3, 5, 6, 7, 9])
@@ -188,6 +194,12 @@ def pettitt(
     seed : int
         The same seed gives the same p-value.
 
+    Returns
+    -------
+    ChangePoint
+        With K as `statistic`, `p_value`, the last `year` before the likeliest change,
+        `median_before`, `median_after`, `n` and `cautions`.
+
     Examples
     --------
     >>> change = pettitt([12, 10, 14, 11, 13, 25, 22, 27, 21, 24], years=range(2001, 2011))
@@ -245,6 +257,11 @@ def serial_correlation(
     ----------
     data, years, simulations, seed
         As for `pettitt`.
+
+    Returns
+    -------
+    SerialCorrelation
+        With the correlation as `statistic`, `p_value`, the number of `pairs`, `n` and `cautions`.
 
     Examples
     --------

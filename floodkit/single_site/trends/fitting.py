@@ -176,6 +176,12 @@ class TrendFit(Summary):
         The p-value is the share of records, drawn from the stationary fit, that gain as much from
         a trend. It takes the years as independent. By default there are 9,999 `simulations`, or
         for a batch 999 of each shape.
+
+        Returns
+        -------
+        LikelihoodRatio
+            With twice the gain in log likelihood as `statistic`, its `p_value`, the
+            `chi_squared_p_value` of large-sample theory, `failures` and `cautions`.
         """
         if simulations is None:
             simulations = 999 if self._series.batch_shape else 9999
@@ -194,6 +200,12 @@ class TrendFit(Summary):
             The covariate's value in each year of the life, such as ``range(2030, 2080)``.
         flow, risk : float
             Give one, and the other is found. The years are taken as independent.
+
+        Returns
+        -------
+        DesignLife
+            With the `flow`, its `risk`, the `yearly` chances and `cautions`. Where a risk was
+            given, `flow_limits` are the flow's confidence limits.
         """
         if (flow is None) == (risk is None):
             raise FloodkitError("Give flow= to find its risk, or risk= to find its flow: just one.")
