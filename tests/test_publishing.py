@@ -4,12 +4,15 @@ import re
 import shutil
 import tomllib
 
+import ipywidgets
 import nbformat
 import pytest
 import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from PIL import Image
 
 from floodkit import FloodkitError, course
+from floodkit.explorers import live
 
 KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
 
@@ -69,6 +72,14 @@ def test_an_address_brings_buttons_and_copies_that_install_floodkit(build, monke
     libraries = set(re.findall(r'"([\w-]+)', install))
     assert {"numpy", "scipy", "matplotlib"} <= libraries
     assert not libraries & {"floodkit", "ipykernel", "ipywidgets", "jupyterlab", "pytest"}
+
+
+def test_an_explorer_shows_with_colabs_older_widgets(monkeypatch):
+    usual = ipywidgets.Widget._repr_mimebundle_
+    monkeypatch.delattr(ipywidgets.Widget, "_repr_mimebundle_")
+    box = live.box({}, lambda setting: (Image.new("RGB", (9, 9)), ""), "", "", "")
+    view = "application/vnd.jupyter.widget-view+json"
+    assert box._repr_mimebundle_()[view] == usual(box)[view]
 
 
 def test_an_address_that_colab_cannot_open_is_refused(build, monkeypatch):

@@ -61,4 +61,8 @@ def box(
     unseen = '<span style="position:absolute;width:1px;height:1px;overflow:hidden">'
     caption = ipywidgets.HTML(f"{unseen}{escape(alt)}</span>{paragraph(notice, 'Notice.')}")
     column = [question, *inputs, image, readout, caption]
-    return ipywidgets.VBox(column, layout={"max_width": "720px"})
+    whole = ipywidgets.VBox(column, layout={"max_width": "720px"})
+    if not hasattr(whole, "_repr_mimebundle_"):  # ipywidgets 7, which Colab brings
+        view = {"version_major": 2, "version_minor": 0, "model_id": whole.model_id}
+        whole._repr_mimebundle_ = lambda **_: {"application/vnd.jupyter.widget-view+json": view}
+    return whole
