@@ -42,7 +42,9 @@ class Exercise:
             slips.append((1 - x, "That is the chance of the opposite: take it from 1."))
         said = [(x, _RIGHT), *((v, f"{_WRONG} {text}") for v, text in (*self.mistakes, *slips))]
         ranges = [(v, self.tolerance * abs(v), text) for v, text in said]
-        ranges.append((x, 4 * ranges[0][1], "Close. Keep more figures in your working."))
+        # A looser tolerance is a simulation's, where a near miss is not a matter of rounding.
+        if self.tolerance <= Exercise.tolerance:
+            ranges.append((x, 4 * ranges[0][1], "Close. Keep more figures in your working."))
         return [(v - gap, v + gap, text) for v, gap, text in ranges]
 
     def reply(self, value: float) -> str:

@@ -1,5 +1,6 @@
 """Checking a recomputed table, or a corrected formula, against the print."""
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -31,7 +32,8 @@ class Misprint:
 
 
 def _heading(outcome: Outcome) -> str:
-    return f"{tables.STUDIES[outcome.study]}, {tables.label(outcome.item)}: {outcome.status}"
+    status = outcome.status.replace("_", " ")
+    return f"{tables.STUDIES[outcome.study]}, {tables.label(outcome.item)}: {status}"
 
 
 def _row_name(row: Hashable) -> str:
@@ -71,10 +73,11 @@ class Comparison:
         return self.outcome.status
 
     def _notes(self) -> list[str]:
-        misprints = [
-            f"* {e['where']}: printed {e['printed']}, right {e['right']}. {e['reason']}"
-            for e in self.outcome.errata
-        ]
+        by_reason: dict[str, list[str]] = {}
+        for e in self.outcome.errata:
+            said = f"{e['where']}: printed {e['printed']}, right {e['right']}."
+            by_reason.setdefault(e["reason"], []).append(said)
+        misprints = [f"* {' '.join(cells)} {reason}" for reason, cells in by_reason.items()]
         return [f"{self.outcome.cells} cells compared. {self.outcome.note}", *misprints]
 
     def __repr__(self) -> str:
@@ -84,7 +87,8 @@ class Comparison:
         notes = "".join(f'<p style="max-width:46em">{escape(note)}</p>' for note in self._notes())
         return (
             f'<div class="floodkit-result"><p><b>{escape(_heading(self.outcome))}</b></p>'
-            f'<div style="overflow-x:auto" tabindex="0">{self._shown.to_html(border=0)}</div>'
+            f'<div style="overflow:auto;max-height:45em" tabindex="0">'
+            f"{self._shown.to_html(border=0)}</div>"
             f"{notes}</div>"
         )
 
@@ -218,8 +222,9 @@ def _side_by_side(shown: dict[tuple, str], keys: Sequence[Hashable]) -> pd.DataF
     rows, columns = (list(dict.fromkeys(key[axis] for key in shown)) for axis in (0, 1))
     sides = ("printed", "ours")
     tuples = [row if isinstance(row, tuple) else (row,) for row in rows]
-    if len(rows) > 18 and len(keys) == 2:
-        # A long table is folded, with its second key across the page.
+    grid = math.prod(len(set(key)) for key in zip(*tuples, strict=True))
+    if len(rows) > 18 and len(keys) == 2 and 2 * len(rows) > grid:
+        # A long table is folded, with its second key across the page, if that leaves few blanks.
         cells = {(*row, column, side): text for (row, column, side), text in shown.items()}
         down = list(dict.fromkeys((a, c, side) for a, _, c, side in cells))
         down.sort(key=lambda key: columns.index(key[1]))

@@ -280,10 +280,12 @@ def interval(
             cautions.append(f"The method gives no limits for {lacking} of the fits; they are NaN.")
     else:
         cautions += _on_limits(fit, periods, estimate[0], limits.values[:, 0])
+    earlier = getattr(fit, "total_years", fit.n) - fit.n
+    history = f" and {earlier} of history" if earlier else ""
     runs = f" ({simulations:,} simulations, {limits.failures} failed, seed {seed})"
     return flood_table(periods, estimate, lower, upper, batch=batch).noted(
-        f"{fit.description}, from {fit.n} years.{flows_in(fit.units)} {100 * level:g}% limits by "
-        f"the {method} method{runs if simulations else ''}.",
+        f"{fit.description}, from {fit.n} years{history}.{flows_in(fit.units)} {100 * level:g}% "
+        f"limits by the {method.replace('cohn', 'Cohn')} method{runs if simulations else ''}.",
         cautions,
         fit=fit.description,
         n=fit.n,

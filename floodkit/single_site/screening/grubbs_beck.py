@@ -1,4 +1,4 @@
-"""The multiple Grubbs-Beck test for low floods (Cohn and others, 2013; Bulletin 17C)."""
+"""The multiple Grubbs–Beck test for low floods (Cohn and others, 2013; Bulletin 17C)."""
 
 from dataclasses import dataclass
 
@@ -40,7 +40,7 @@ class LowOutliers(Summary):
         if self.count:
             rows.append(("threshold", with_units(self.threshold, self.units, 4)))
         rows.append(("smallest p-value", figures(self.p_values.min(), 2)))
-        return "Multiple Grubbs-Beck test", rows
+        return "Multiple Grubbs–Beck test", rows
 
 
 def low_outliers(data: Record | ArrayLike) -> LowOutliers:
@@ -68,17 +68,17 @@ def low_outliers(data: Record | ArrayLike) -> LowOutliers:
     >>> low.count, low.threshold
     (2, 110.0)
     """
-    sample = as_sample(data, SHORTEST_RECORD, "the Grubbs-Beck test")
+    sample = as_sample(data, SHORTEST_RECORD, "the Grubbs–Beck test")
     if sample.batch_shape:
-        raise FloodkitError("The Grubbs-Beck test takes one record. Pass the rows one at a time.")
+        raise FloodkitError("The Grubbs–Beck test takes one record. Pass the rows one at a time.")
     flows = np.sort(sample.values)
     if flows[0] < 0:
         raise FloodkitError(
-            f"The Grubbs-Beck test works on logarithms, and a flow of {flows[0]:g} has none."
+            f"The Grubbs–Beck test works on logarithms, and a flow of {flows[0]:g} has none."
         )
     if flows[sample.n // 2] == flows[-1]:
         raise FloodkitError(
-            f"The larger half of the floods are all {flows[-1]:g}, so the Grubbs-Beck test has no "
+            f"The larger half of the floods are all {flows[-1]:g}, so the Grubbs–Beck test has no "
             "spread to judge the rest by."
         )
     zeros, omega = int(np.count_nonzero(flows == 0)), _of_flows(flows)

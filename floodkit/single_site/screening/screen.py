@@ -69,11 +69,11 @@ def screen(
         raise FloodkitError("Screening takes one record. Pass the rows one at a time.")
     river = sample.record or Record(sample.values, years_of(record))
     checks: dict[str, tuple[str, Callable[[], Finding]]] = {
-        "trend": ("Mann-Kendall", lambda: _trend(_dated(river))),
+        "trend": ("Mann–Kendall", lambda: _trend(_dated(river))),
         "change": ("Pettitt", lambda: _change(_dated(river), seed)),
         "dependence": ("Lag-one rank correlation", lambda: _dependence(_dated(river), seed)),
         "high outlier": ("Gap below the largest flood", lambda: _high(river, family, seed)),
-        "low outliers": ("Multiple Grubbs-Beck", lambda: _low(river, seed)),
+        "low outliers": ("Multiple Grubbs–Beck", lambda: _low(river, seed)),
     }
     rows = []
     for test, run in checks.values():

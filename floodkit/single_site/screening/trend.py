@@ -58,7 +58,7 @@ class Trend(TimeTest):
         ]
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
-        return self._titled("Mann-Kendall test for a trend")
+        return self._titled("Mann–Kendall test for a trend")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
