@@ -4,6 +4,7 @@ import re
 import threading
 from contextlib import suppress
 from functools import partial
+from html import unescape
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -109,11 +110,12 @@ OUT_OF_REACH = """() => {
 
 
 # Most of a page's elements repeat one another, and axe-core would spend minutes on them. This keeps
-# the head of each table and one token of each kind in the code, and drops the glyphs of the maths.
+# the head of each table of results and of each part of the API, and one token of each kind in the
+# code. It drops the glyphs of the maths.
 THIN_OUT = """() => {
   const all = selector => document.querySelectorAll(selector);
   all("mjx-math > *, mjx-assistive-mml").forEach(e => e.remove());
-  all(".cell_output tbody tr:nth-child(n+4)").forEach(e => e.remove());
+  all(".cell_output tbody tr:nth-child(n+4), dl.py:nth-of-type(n+3)").forEach(e => e.remove());
   const kinds = new Set();
   all("pre span, .sig span[class]").forEach(e => {
     if (kinds.has(e.className)) e.replaceWith(...e.childNodes);
@@ -122,8 +124,8 @@ THIN_OUT = """() => {
   document.body.normalize();
 }"""
 SERIOUS = """async () => {
-  const lesser = ["minor", "moderate"];
-  const serious = axe._audit.rules.filter(r => r.enabled && !lesser.includes(r.impact));
+  const usual = axe._audit.rules.filter(r => r.enabled && !r.tags.includes("experimental"));
+  const serious = usual.filter(r => !["minor", "moderate"].includes(r.impact));
   const themes = {light: serious.map(r => r.id), dark: ["color-contrast", "link-in-text-block"]};
   const found = [];
   for (const [theme, runOnly] of Object.entries(themes)) {
@@ -180,6 +182,16 @@ def test_a_wide_page_with_its_menus_is_accessible(book, page):
     page.goto((book / f"notebooks/{NOTEBOOKS[0]}.html").as_uri())
     expect(page.locator(".math:not(:has(mjx-container))")).to_have_count(0, timeout=30_000)
     page.evaluate("document.querySelectorAll('article details').forEach(e => e.open = true)")
+    assert serious_findings(page) == []
+
+
+@pytest.mark.parametrize("name", ["19_your_river", "20_your_region"])
+def test_an_embedded_report_is_accessible(book, page, name):
+    # Its frame allows no scripts, so axe-core is given the report as a page of its own.
+    source = (book / f"notebooks/{name}.html").read_text(encoding="utf-8")
+    page.set_viewport_size(PHONE)
+    page.set_content(unescape(re.search(r'srcdoc="([^"]+)"', source)[1]))
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert serious_findings(page) == []
 
 
