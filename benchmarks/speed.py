@@ -136,6 +136,14 @@ def one_against_lmom():
     return Race(agree_on_fits(fit, found[:3], LMOMENT_TOLERANCE), ours, theirs / len(RECORDS))
 
 
+def singly_against_scipy():
+    """The mean over 20 records, taken in turn, since scipy's time varies much between them."""
+    each = [against_scipy(record) for record in RECORDS[:20]]
+    ours, theirs = np.mean([(race.ours, race.theirs) for race in each], axis=0)
+    least = min(race.theirs / race.ours for race in each)
+    return Race(f"as for the batch, on 20 records; the least ratio is {least:.1f}", ours, theirs)
+
+
 def against_scipy(records, share=1):
     """scipy is given the L-moment fit as its start, and is not charged for it."""
     rows = np.atleast_2d(records)
@@ -143,9 +151,9 @@ def against_scipy(records, share=1):
     starts = list(zip(rows, *fk.fit(rows, "gev").parameters.values(), strict=True))
     found, theirs = timed(
         lambda: [stats.genextreme.fit(x, k, loc=a, scale=b) for x, a, b, k in starts],
-        1 if records.ndim > 1 else 20,
+        1 if records.ndim > 1 else 5,
     )
-    fit, ours = timed(lambda: fk.fit(records, "gev", "ml"), 7 if records.ndim > 1 else 200)
+    fit, ours = timed(lambda: fk.fit(records, "gev", "ml"), 7 if records.ndim > 1 else 50)
     own = np.transpose(list(fit.parameters.values())).reshape(-1, 3)[: len(rows), [2, 0, 1]]
     own, other = (
         stats.genextreme.logpdf(rows, *np.transpose(each)[..., None]).sum(axis=-1)
@@ -267,7 +275,7 @@ def races(share):
         ],
         "likelihood": [
             ("10,000 GEV fits by likelihood", "scipy", 500, partial(against_scipy, RECORDS, share)),
-            (f"{one} by likelihood", "scipy", 10, partial(against_scipy, RECORD)),
+            (f"{one} by likelihood", "scipy", 10, singly_against_scipy),
         ],
         "bootstrap": [
             ("1,000 resamples by likelihood", "pyextremes", 500, partial(against_pyextremes, share))

@@ -90,8 +90,7 @@ class Distribution:
     @classmethod
     def _unchecked(cls, *values: Numbers) -> Self:
         new = object.__new__(cls)
-        for name, value in zip(cls.parameter_names(), np.broadcast_arrays(*values), strict=True):
-            object.__setattr__(new, name, value)
+        vars(new).update(zip(cls.parameter_names(), np.broadcast_arrays(*values), strict=True))
         return new
 
     @classmethod

@@ -67,9 +67,10 @@ class _Surface:
         """`slopes`, from the derivatives of each term, of which so many are densities."""
         g_z, g_k, g_zz, g_zk, g_kk = terms
         mixed = g_z + z * g_zz
-        gradient = [-g_z.sum(-1) / scale, -np.vecdot(z, g_z) - densities, g_k.sum(-1)]
-        aa, ab, ac = -g_zz.sum(-1) / scale**2, -mixed.sum(-1) / scale, g_zk.sum(-1) / scale
-        bb, bc, cc = -np.vecdot(z, mixed), np.vecdot(z, g_zk), -g_kk.sum(-1)
+        ones, against = np.ones(z.shape[-1]), -scale  # a product is the quickest sum of short rows
+        gradient = [g_z @ ones / against, -np.vecdot(z, g_z) - densities, g_k @ ones]
+        aa, ab, ac = g_zz @ ones / (scale * against), mixed @ ones / against, g_zk @ ones / scale
+        bb, bc, cc = -np.vecdot(z, mixed), np.vecdot(z, g_zk), -(g_kk @ ones)
         curvature = np.array([[aa, ab, ac], [ab, bb, bc], [ac, bc, cc]])
         return np.array(gradient)[self.free].T, curvature[self.free[:, None], self.free].T
 
@@ -107,7 +108,7 @@ def _newton_steps(gradient: Floats, curvature: Floats) -> tuple[Floats, Floats]:
             system -= system[:, order, None] * scaled
             equation[:] = scaled
     step = system[:, -1].T
-    if not concave.all():
+    if np.count_nonzero(concave) < len(step):
         step[~concave] = np.nan
         rest = ~concave & np.isfinite(curvature).all(axis=(1, 2))
         values, vectors = np.linalg.eigh(curvature[rest])
@@ -127,23 +128,29 @@ def climb(surface: Surface, x: Floats, point: Floats, longest: float) -> Floats:
         step = np.zeros_like(point)
         step[:, surface.free], concave = _newton_steps(gradient, curvature)
         done = concave & (np.vecdot(gradient, step[:, surface.free]) < _CONVERGED)
-        found[rows[done]] = point[done] + step[done]
-        if done.all():
-            break
+        if finished := np.count_nonzero(done):
+            found[rows[done]] = point[done] + step[done]
+            if finished == rows.size:
+                break
 
-        step *= np.minimum(1, longest / np.abs(step).max(axis=-1))[:, None]
+        length = np.abs(step).max(axis=-1)
+        step *= np.minimum(1, longest / length)[:, None]
         moved = np.zeros(rows.size, dtype=bool)
-        trying = np.flatnonzero(~done & np.isfinite(step).all(axis=-1))
+        trying = (~done & np.isfinite(length)).nonzero()[0]
         for halving in range(30):
             if not trying.size:
                 break
-            trial = point[trying] + step[trying] / 2**halving
-            trial_height = surface.height(x[trying], trial)
-            higher = trial_height > height[trying]
+            some = trying if trying.size < rows.size else slice(None)  # a slice copies nothing
+            trial = point[some] + step[some] / 2**halving
+            trial_height = surface.height(x[some], trial)
+            higher = trial_height > height[some]
+            if np.count_nonzero(higher) == rows.size:
+                point[:], height, moved = trial, trial_height, higher
+                break
             taken, trying = trying[higher], trying[~higher]
             point[taken], height[taken], moved[taken] = trial[higher], trial_height[higher], True
         going = moved & surface.inside(point)
-        if not going.all():
+        if np.count_nonzero(going) < rows.size:
             rows, x, point, height = rows[going], x[going], point[going], height[going]
     return found
 
