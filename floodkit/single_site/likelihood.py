@@ -100,10 +100,11 @@ def _newton_steps(gradient: Floats, curvature: Floats) -> tuple[Floats, Floats]:
     """Uphill steps, and whether each surface is concave there."""
     # Elimination for all rows at once. A surface is concave just where every pivot is positive,
     # and there the equations need no reordering.
-    system, concave = np.concatenate([curvature.T, gradient.T[:, None]], axis=1), np.True_
+    system = np.concatenate([curvature.T, gradient.T[:, None]], axis=1)
+    concave = np.ones(len(gradient), dtype=bool)
     with np.errstate(all="ignore"):
         for order, equation in enumerate(system):
-            concave = concave & (equation[order] > 0)
+            concave &= equation[order] > 0
             scaled = equation / equation[order]
             system -= system[:, order, None] * scaled
             equation[:] = scaled
