@@ -53,6 +53,7 @@ parts:
       - file: book/bulletin17c
       - file: book/methods
       - file: book/peaks_and_trends
+      - file: book/speed
       - file: book/commands
       - file: book/publishing
       - file: book/api
