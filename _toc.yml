@@ -45,16 +45,16 @@ parts:
   - caption: Manual
     chapters:
       - file: book/for_lecturers
+      - file: book/commands
       - file: book/reading_files
       - file: book/agency_files
       - file: book/daily_series
-      - file: book/feh
       - file: book/reports
-      - file: book/bulletin17c
       - file: book/methods
       - file: book/peaks_and_trends
+      - file: book/bulletin17c
+      - file: book/feh
       - file: book/speed
-      - file: book/commands
       - file: book/publishing
       - file: book/api
   - caption: Reference
