@@ -302,7 +302,7 @@ def test_a_written_record_reads_back(read, flows, separator, decimal, header):
     assert any("run of nines" in caution for caution in record.cautions) == (kept != flows)
 
 
-@settings(max_examples=300)
+@settings(max_examples=600)
 @given(
     text=st.sampled_from(list(DIALECTS.values())),
     edits=st.lists(
