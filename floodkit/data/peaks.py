@@ -9,7 +9,7 @@ import numpy as np
 from floodkit._core.arguments import as_floats, count, number, read_only, require_finite
 from floodkit._core.display import Summary, figures, listed, with_units
 from floodkit._core.errors import FloodkitError, as_cautions
-from floodkit.data.record import Fingerprint
+from floodkit.data.record import Fingerprint, as_read
 from floodkit.data.units import standard
 
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ class Peaks(Summary):
         The peaks of the rejected periods. They are not among `flows`.
     cautions : tuple of str
         What a user should know, such as rows left out on reading.
-    basis, source : optional
+    basis, source, heading, title : optional
         As for a `Record`.
     rule : str, optional
         What made two peaks independent, in words.
@@ -104,6 +104,8 @@ class Peaks(Summary):
     basis: str = ""
     source: Fingerprint | None = None
     rule: str = ""
+    heading: str = ""
+    title: str = ""
 
     def __post_init__(self) -> None:
         dates, flows = _moments(self.dates, "the peaks"), as_floats(self.flows, "the flows")
@@ -224,6 +226,13 @@ class Peaks(Summary):
 
         index = pd.DatetimeIndex(self.dates, name="date")
         return pd.Series(self.flows, index=index, name="flow", copy=True)
+
+    @property
+    def _as_read(self) -> str:
+        top = int(np.argmax(self.flows))
+        day = self.dates[top].astype("datetime64[D]")
+        what = f"{len(self)} peaks, {spans_in_words((self.period,))}"
+        return as_read(what, [self], f"{with_units(self.flows[top], self.units, 4)}, on {day}")
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         largest = with_units(self.flows.max(), self.units, 4)

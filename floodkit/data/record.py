@@ -1,7 +1,7 @@
 """A river's annual maximum floods, with its historical floods kept apart."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -28,6 +28,15 @@ class Fingerprint:
     sha256: str
     #: None for an upload, or for pasted text.
     path: Path | None = field(default=None, repr=False)
+
+
+def as_read(what: str, parts: Sequence[Any], largest: str) -> str:
+    """What a checker needs to see that the right numbers were taken from a file, or from files."""
+    for name, words in (("heading", "from the column"), ("title", "under the title")):
+        if found := list(dict.fromkeys(filter(None, (getattr(part, name) for part in parts)))):
+            what += f", {words}{'s' * (len(found) > 1)} {listed(map(repr, found), 3)}"
+    stated = any(part.units for part in parts)
+    return f"{what}. The largest is {largest}.{'' if stated else ' No units are stated.'}"
 
 
 def refuse_frequent(data: Any) -> None:
@@ -276,17 +285,15 @@ class Record(Summary):
 
     @property
     def _as_read(self) -> str:
-        """What a checker needs to see that the right numbers were taken from the file."""
-        top, years = int(np.argmax(self.flows)), self.years
+        years = self.years
         span = "of unknown years" if years is None else f"{years.min()}–{years.max()}"
-        said = f" from the column {self.heading!r}" * bool(self.heading)
-        said += f", under the title {self.title!r}" * bool(self.title)
-        largest = with_units(self.flows[top], self.units, 4)
-        largest += "" if years is None else f", in {years[top]}"
-        return (
-            f"{self.n} annual maxima, {span}{',' * bool(self.heading)}{said}. "
-            f"The largest is {largest}.{'' if self.units else ' No units are stated.'}"
-        )
+        return as_read(f"{self.n} annual maxima, {span}", [self], self._largest)
+
+    @property
+    def _largest(self) -> str:
+        top = int(np.argmax(self.flows))
+        when = "" if self.years is None else f", in {self.years[top]}"
+        return with_units(self.flows[top], self.units, 4) + when
 
     def _is_same_gauge(self, other: Any) -> bool:
         """Whether other flows are these again, perhaps rounded, or for more years or fewer."""

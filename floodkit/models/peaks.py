@@ -124,6 +124,10 @@ class PeaksFit(FloodModel):
         return f"Poisson-GPA by {ESTIMATORS[self.method].title}"
 
     @property
+    def _as_read(self) -> str:
+        return self.peaks._as_read if self.peaks is not None and self.peaks.source else ""
+
+    @property
     def annual(self) -> GEV:
         """The GEV of annual maxima that the model implies. It holds above the threshold only."""
         scale, shape = self.distribution.scale, self.distribution.shape

@@ -11,7 +11,8 @@ from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.record import Record
 from floodkit.data.stations import station_key
 from floodkit.readers import agencies, file_kinds, size_limits, vocabulary
-from floodkit.readers.cells import Unsaved, month_of, words
+from floodkit.readers.cells import Unsaved
+from floodkit.readers.dates import month_of
 from floodkit.readers.delimited import Row, split_rows
 from floodkit.readers.series import formats
 from floodkit.readers.source import Makers, Options, Source
@@ -28,6 +29,7 @@ from floodkit.readers.tables.entries import Notes, decimal_mark
 from floodkit.readers.tables.evidence import by_quantity
 from floodkit.readers.tables.layout import Table, find_table
 from floodkit.readers.tables.rows import by_station, check_widths, respelt
+from floodkit.readers.vocabulary import words
 from floodkit.readers.workbook import Sheet, read_sheets
 
 

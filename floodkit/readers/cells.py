@@ -1,6 +1,5 @@
 """What one cell of a table says: a number, a date, or that there is no value."""
 
-import datetime
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -8,8 +7,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from statistics import median
 
-from floodkit._core.errors import Caution
 from floodkit.readers import vocabulary
+from floodkit.readers.dates import parse_when
+from floodkit.readers.vocabulary import words
 
 _MISSING = re.compile(
     r"|[-–—.?*/]+|#?n[/.]?a\.?|nan|null|none|nil|<na>|missing|gap|n[/.]?[dr]\.?|m|unknown"
@@ -25,30 +25,6 @@ _NUMBER = re.compile(
 )
 _FLAG = re.compile(
     r"[*†‡⁰¹²³⁴-⁹]+(?:,[¹²³⁴-⁹])*\)?|[(\[]?(?:[abder]|est\.?|estimated?)[)\]]?|\[\d\]", re.I
-)
-
-#: Each way of writing a month: its name, or the first three letters or more.
-_MONTHS = {
-    name[:length]: month
-    for month, names in enumerate(vocabulary.MONTH_NAMES, 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-    if name[:length] != "jui"
-}
-_TIME = r"\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?"
-_CLOCK = re.compile(
-    rf"(?:T|[ ,_]{{1,3}}|:(?=\d\d:\d\d:)){_TIME}(?: ?[a-z]{{1,4}})?(?: ?[-+]\d\d?:?\d{{0,2}})?$"
-    rf"|^{_TIME}[ ,]+|(?<=^[12]\d{{7}})T?(?:\d\d){{1,3}}Z?$|(?<=[-/.]\d{{4}}) \d\d?\.?\d\d$",
-    re.I,
-)
-_FOOTNOTE = re.compile(r"(?:[*†‡⁰¹²³⁴-⁹]+\)?| ?[(\[]\w[)\]]|(?<=^\d{4})[a-e年])$")
-_YEAR = re.compile(r"(?:wy ?)?([12][,. ']?\d{3})(?:[.,]0+|\s*[-/–]\s*(\d{4}))?", re.I)
-_SPAN = re.compile(r"(\d{4})\s*(?:[-–]|to)\s*(\d{4}|\d\d)")
-_SPLIT_YEAR = re.compile(r"(?:wy ?)?(\d{4})\s*[-/–]\s*(\d\d?)", re.I)
-_YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d{1,2})\2(\d{1,2})")
-_YEAR_LAST = re.compile(r"(?:(\d{1,2})[-/.] ?)?(\d{1,2})[-/.] ?(\d{4}|\d\d)")
-SHORT_YEARS = Caution(
-    "dates-assumed", "Years written with two digits are taken to be within the last 100 years."
 )
 
 
@@ -92,17 +68,6 @@ def tidy(cell: str) -> str:
         cell = unicodedata.normalize("NFKC", cell)
     cell = re.sub("[\u200b\u200e\u200f\ufeff]", "", cell).replace("−", "-")
     return re.sub("[\u00a0\u2009\u202f]", " ", cell).strip()
-
-
-@lru_cache(maxsize=2**16)
-def words(text: str) -> frozenset[str]:
-    """The words of a heading, in lower case and without accents."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
-    if not text.isascii():
-        for term, english in vocabulary.CHINESE.items():
-            text = text.replace(term, f" {english} ")
-    bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return frozenset(re.findall(r"[^\W\d_]+", bare.casefold()))
 
 
 @lru_cache(maxsize=2**16)
@@ -172,100 +137,19 @@ def certain_marks(numbers: Iterable[Number]) -> set[str]:
     return {"." if comma is None else "," for point, comma in readings if None in (point, comma)}
 
 
-def likely_mark(numbers: list[Number]) -> str | None:
-    """The decimal mark that makes numbers like 1,234 the same size as the plain ones among them."""
+def likely_mark(numbers: list[Number], apart: float = 20) -> str | None:
+    """The decimal mark that makes numbers like 1,234 the size of those that read only one way.
+
+    With the other mark, they must be at least `apart` times larger or smaller.
+    """
     readings = [(n.value(".") or 0.0, n.value(",") or 0.0) for n in numbers]
-    plain = [point for point, comma in readings if point == comma and point > 0]
     doubtful = [pair for pair in readings if pair[0] != pair[1] and min(pair) > 0]
+    plain = [max(pair) for pair in readings if max(pair) > 0 and min(pair) in (0, max(pair))]
     if not plain or not doubtful:
         return None
     ratios = [median(reading) / median(plain) for reading in zip(*doubtful, strict=True)]
-    close = [mark for mark, ratio in zip(".,", ratios, strict=True) if 1 / 20 < ratio < 20]
-    return close[0] if close else None
-
-
-@dataclass(frozen=True)
-class When:
-    """A year, and as much of the date as is needed to find its water year."""
-
-    year: int
-    #: The month, were the day written first and were the month; 0 where there is none.
-    months: tuple[int, int] = (0, 0)
-    #: Whether the month or day is written as 00, the mark of a flood known only from accounts.
-    vague: bool = False
-    century_assumed: bool = False
-
-
-def short_year(year: int, months: tuple[int, int] = (0, 0)) -> When:
-    """A year of two digits, placed within the last hundred years."""
-    now = datetime.date.today().year
-    return When(now - (now - year) % 100, months, century_assumed=True)
-
-
-def _dated(year: str, day_first: int, month_first: int) -> When | None:
-    if min(day_first, month_first) > 12 or max(day_first, month_first) > 31:
-        return None
-    if len(year) == 4:
-        return When(int(year), (day_first, month_first))
-    return short_year(int(year), (day_first, month_first))
-
-
-def is_span(cell: str) -> bool:
-    """Whether a cell names a run of years, such as 1981-2010, and not one water year."""
-    match = _SPAN.fullmatch(cell)
-    if not match:
-        return False
-    first, last = int(match[1]), int(match[2])
-    return last > first + 1 if last > 99 else last > 12 and last != (first + 1) % 100
-
-
-def month_of(cell: str) -> int:
-    """The month that a cell gives by number or by name; 0 if it gives none."""
-    if re.fullmatch(r"0?\d|1[0-2]", cell):
-        return int(cell)
-    return _MONTHS.get(min(words(cell)), 0) if len(words(cell)) == 1 else 0
-
-
-@lru_cache(maxsize=2**16)
-def parse_when(cell: str) -> When | None:
-    """The year or date in a cell. A water year such as 1987/88 is named for its start."""
-    if len(cell) > 60 or (cell.replace(".", "", 1).isdecimal() and cell[0] > "2"):
-        return None
-    text = _FOOTNOTE.sub("", _CLOCK.sub("", cell))
-    text = re.sub(r"(\d+)年(\d+)月(\d+)日", r"\1-\2-\3", text)
-    text = re.sub(r"(?i)^[a-z]{3,9} (\d{4}) ?(?:[-–]|to) ?[a-z]{3,9} (\d{4})$", r"\1-\2", text)
-    if is_span(text):
-        return None
-    if match := _YEAR.fullmatch(text):
-        return When(int(re.sub(r"\D", "", match[1])))
-    if match := _SPLIT_YEAR.fullmatch(text):
-        year, second = int(match[1]), int(match[2])
-        month = second if second <= 12 and not str(year + 1).endswith(match[2]) else 0
-        return When(year, (month, month), vague=match[2] == "00" and year % 100 != 99)
-    match = re.fullmatch(r"(\d\d)/(\d\d)", text)
-    if match and int(match[2]) == (int(match[1]) + 1) % 100:
-        return _dated(match[1], 0, 0)
-    if (match := _YEAR_FIRST.fullmatch(text)) and (match[2] or len(text) == 8):
-        month, day = int(match[3]), int(match[4])
-        valid = month <= 12 and day <= 31
-        return When(int(match[1]), (month, month), 0 in (month, day)) if valid else None
-    if (match := _YEAR_LAST.fullmatch(text)) and (match[1] or "." not in text):
-        return _dated(match[3], int(match[2]), int(match[1] or match[2]))
-    named = [_MONTHS[word] for word in words(text) if word in _MONTHS]
-    figures = re.findall(r"\d+", text)
-    if len(named) == 1 and 1 <= len(figures) <= 2 and len(words(text)) <= 3:
-        year = max(reversed(figures), key=len)
-        return _dated(year, named[0], named[0]) if len(year) in (2, 4) else None
-    return None
-
-
-def from_serial(cell: str) -> When | None:
-    """The date of a spreadsheet's day number, as in a date column that lost its format."""
-    if not re.fullmatch(r"\d{4,5}(?:[.,]\d+)?", cell):
-        return None
-    # The half second carries a midnight that round-off has left just short.
-    day = datetime.date(1899, 12, 30) + datetime.timedelta(float(cell.replace(",", ".")), 0.5)
-    return When(day.year, (day.month, day.month))
+    gaps = [max(ratio, 1 / ratio) for ratio in ratios]
+    return ".,"[gaps.index(min(gaps))] if min(gaps) < 20 and max(gaps) >= apart else None
 
 
 @lru_cache(maxsize=2**16)

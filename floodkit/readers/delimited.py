@@ -9,7 +9,9 @@ from dataclasses import dataclass, replace
 
 from floodkit._core.errors import FloodkitError
 from floodkit.readers import vocabulary
-from floodkit.readers.cells import is_value, parse_number, parse_when, tidy, words
+from floodkit.readers.cells import is_value, parse_number, tidy
+from floodkit.readers.dates import parse_when
+from floodkit.readers.vocabulary import words
 
 #: Tried in this order, and the first of equal merit wins. A space stands for any run of blanks.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -19,12 +21,13 @@ _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A)")
 _GARBLED = re.compile(r"^-?\d(?!\d?:\d\d)|\d[,;|]\d.*[,;|]")
 _BLANK_THEN_DECIMAL = re.compile(r"\s*\d[\d/.-]{3,9} +(?:0|[1-9]\d*),\d+\s*")
 _BESIDE_FLOWS = vocabulary.STAGE | vocabulary.RAIN | vocabulary.YEAR | vocabulary.DATE | {"rank"}
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_MONTH = "(?:" + "|".join(sorted({n[:3] for n in " ".join(vocabulary.MONTH_NAMES).split()})) + ")"
 #: One cell of a line that has only blanks between its cells. Dates and usual headings stay whole.
 _WORD = re.compile(
-    rf'"[^"]*"|(?:\d{{1,2}} {_MONTH} \d{{2,4}}|{_MONTH} \d{{1,2}},? \d{{4}}|water year'
-    r"|gau?ge (?:height|level)|water level|(?:peak|annual|max\w*) (?:flow|discharge|max\w*)|\S+)"
-    r"(?: \d{1,2}:\d\d\S*| [(\[][^)\]]*[)\]])?",
+    rf'"[^"]*"|(?:(?=\d\d? \D)\d\d? {_MONTH}[^\W\d]*\.? \d{{2,4}}\b'
+    rf"|(?=\D){_MONTH}[^\W\d]*\.? \d\d?,? \d{{4}}\b|date\s+time\b|water (?:year|level)"
+    r"|gau?ge (?:height|level)|(?:peak|annual|max\w*) (?:flow|discharge|max\w*)|\S+)"
+    r"(?:\s+\d\d?:\d\d\S*(?: [ap]m\b)?| [(\[][^)\]]*[)\]])?",
     re.I,
 )
 
@@ -59,16 +62,28 @@ def _comments(lines: list[str], separator: str | None) -> set[int]:
     return found - {i for i, c in named.items() if counts[c[0]] >= 3 and c[0][1:] not in plain}
 
 
+def split_lines(lines: list[str], separator: str) -> list[list[str]]:
+    """The cells of each line. A stray quotation mark never reaches past its own line."""
+    if separator == " ":
+        return [[cell.strip('"') for cell in _WORD.findall(tidy(line))] for line in lines]
+    try:
+        rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        rows = []
+    if len(rows) == len(lines):
+        return rows
+    if len(lines) == 1:
+        return [lines[0].split(separator)]
+    return [split_lines([line], separator)[0] for line in lines]
+
+
 def _split(text: str, separator: str | None, first_line: int = 1) -> list[Row]:
     lines = text.split("\n")
     comments = _comments(lines, separator)
     for i in comments:
         lines[i] = lines[i].lstrip().lstrip("#").replace('"', "")
     if separator is None or separator == " ":
-        pieces = (
-            [line] if separator is None and tidy(line) else _WORD.findall(tidy(line))
-            for line in lines
-        )
+        pieces = split_lines(lines, " ") if separator else [[s] * bool(tidy(s)) for s in lines]
         return [
             Row(i + first_line, tuple(tidy(tidy(c).strip('"')) for c in cells), i in comments)
             for i, cells in enumerate(pieces)
@@ -105,6 +120,21 @@ def _with_spaced_header(rows: list[Row]) -> list[Row]:
     return rows
 
 
+def _with_thousands(rows: list[Row], text: str) -> list[Row]:
+    """Join 2 452 into one cell, where wider gaps part the columns and that makes the rows alike."""
+    lines = text.split("\n")
+    data = [row for row in rows if not row.comment and sum(map(is_value, row.cells)) > 1]
+    parted = {row.number: re.split(r"\s{2,}|\t", tidy(lines[row.number - 1])) for row in data}
+    spaced = [cell for cells in parted.values() for cell in cells if " " in cell]
+    widths = {len(cells) for cells in parted.values()}
+    if len(widths) != 1 or widths == {1} or not spaced or not all(map(parse_number, spaced)):
+        return rows
+    above = rows[data[0].number - 2].cells if data[0].number > 1 else ()
+    if len({len(row.cells) for row in data}) == 1 and len(above) not in widths:
+        return rows
+    return [replace(row, cells=tuple(parted.get(row.number, row.cells))) for row in rows]
+
+
 def _is_one_column(lines: list[str]) -> bool:
     """Whether each line of figures is a single number, though it may hold a comma or a space."""
     cells = [tidy(line).strip('"') for line in lines]
@@ -131,10 +161,7 @@ def _merit(lines: list[str], separator: str) -> float:
     for line in lines:
         if separator not in line and (separator != " " or len(line.split()) < 2):
             continue
-        if separator == " " or '"' in line:
-            cells = _split(line, separator)[0].cells
-        else:
-            cells = tuple(map(tidy, line.split(separator)))
+        cells = tuple(map(tidy, split_lines([line], separator)[0]))
         labels = [cell for cell in cells if not is_value(cell)]
         values = len(cells) - len(labels)
         garbled = any(_GARBLED.search(cell) and f'"{cell}"' not in line for cell in labels)
@@ -160,4 +187,5 @@ def split_rows(text: str) -> tuple[list[Row], str | None]:
         best = max(merits, key=lambda candidate: merits[candidate])
         alone = sum(is_value(tidy(line)) for line in lines)
         separator = best if merits[best] > 0.3 * alone else None
-    return _with_spaced_header(_split(text, separator)), separator
+    rows = _split(text, separator)
+    return _with_thousands(rows, text) if separator == " " else _with_spaced_header(rows), separator

@@ -7,7 +7,7 @@ from numbers import Integral
 from floodkit._core.arguments import number
 from floodkit._core.display import MONTHS
 from floodkit._core.errors import Caution, FloodkitError
-from floodkit.readers.cells import month_of
+from floodkit.readers.dates import month_of
 
 #: The first and the last month, as (4, 10), "4-10" or "April-October".
 Season = str | tuple[int | str, int | str]

@@ -1,5 +1,9 @@
 """Words by which columns and rows are known: in lower case, and without accents."""
 
+import re
+import unicodedata
+from functools import lru_cache
+
 
 def _set(text: str) -> frozenset[str]:
     return frozenset(text.split())
@@ -89,3 +93,14 @@ MONTH_NAMES = (
     "november novembre noviembre novembro listopada tachwedd",
     "december decembre dezember diciembre dicembre dezembro grudnia grudzien rhagfyr",
 )
+
+
+@lru_cache(maxsize=2**16)
+def words(text: str) -> frozenset[str]:
+    """The words of a heading, in lower case and without accents."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    if not text.isascii():
+        for term, english in CHINESE.items():
+            text = text.replace(term, f" {english} ")
+    bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return frozenset(re.findall(r"[^\W\d_]+", bare.casefold()))

@@ -15,7 +15,7 @@ from floodkit._core.display import figures, listed
 from floodkit._core.errors import Caution, FloodkitError
 from floodkit._core.progress import progress
 from floodkit.data.observations import Observations
-from floodkit.data.record import Record
+from floodkit.data.record import Record, as_read
 from floodkit.distributions import Distribution, LMoments, Wakeby, family_named
 from floodkit.inference.estimators import estimator_named
 from floodkit.inference.limits import STANDARD_PERIODS, LimitMethod
@@ -247,6 +247,18 @@ class GrowthCurve(FloodModel):
         if self._site is None and self.standardisation == "two_parameter":
             return False
         return self.region._of_flows
+
+    @property
+    def _as_read(self) -> str:
+        sites = self.region.records.items() if self.region.has_flows else ()
+        read = {site: x for site, x in sites if isinstance(x, Record) and x.source}
+        if not read or self._site in read:
+            return read[self._site]._as_read if read else ""
+        top = max(read, key=lambda site: read[site].flows.max())
+        years = [year for x in read.values() if x.years is not None for year in x.years[[0, -1]]]
+        what = f"{sum(map(len, read.values())):,} annual maxima at {len(read):,} sites"
+        what += f", {min(years)}–{max(years)}" if years else ""
+        return as_read(what, list(read.values()), f"{read[top]._largest}, at {top}")
 
     @property
     def _evidence(self) -> str:

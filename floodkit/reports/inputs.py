@@ -17,11 +17,10 @@ from floodkit._core.errors import Caution, FloodkitError, left_out
 from floodkit.data.observations import Thresholds
 from floodkit.data.record import Fingerprint, HistoricalFloods, Record
 from floodkit.data.units import conversion, standard
-from floodkit.readers.cells import words
 from floodkit.readers.failures import with_causes
 from floodkit.readers.files import Records, read, read_many
 from floodkit.readers.source import Source, as_source
-from floodkit.readers.vocabulary import DERIVED, FILLERS, FLOW
+from floodkit.readers.vocabulary import DERIVED, FILLERS, FLOW, words
 from floodkit.regional.feh import Network
 from floodkit.regional.region import Region, as_region
 from floodkit.statistics.chronology import years_of

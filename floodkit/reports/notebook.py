@@ -30,7 +30,7 @@ _RECORD_FIELDS = (
     *("units", "name", "origin", "heading", "title", "cautions"),
     *("basis", "year_start", "codes", "rejected"),
 )
-_PEAKS_FIELDS = ("threshold", "units", "name", "cautions", "basis", "rule")
+_PEAKS_FIELDS = ("threshold", "units", "name", "cautions", "basis", "rule", "heading", "title")
 _DESCRIPTOR_FIELDS = ("station", "name", "suitable_for_qmed", "suitable_for_pooling")
 
 

@@ -232,6 +232,7 @@ def answer(curve: GrowthCurve, floods: Any, choices: Choices) -> tuple[str, list
     return f"The {choices.period:g}-year flood at each site is {index} times {growth}{doubt}.", [
         ("Method", f"Index flood, with a growth curve of the {curve.description}"),
         ("Evidence", curve._evidence + left_out),
+        *[("What was read", curve._as_read)] * bool(curve._as_read),
         ("Homogeneity", f"{h.verdict}, with H1 = {h.h1:.2f}"),
     ]
 

@@ -165,4 +165,6 @@ def peaks_over_threshold(
         cautions=tuple(_cautions(readings, chosen, step)),
         basis=basis_of(step),
         rule=f"{separation:g} days apart, with a trough below {trough:.0%} of the lower peak",
+        heading=readings.heading,
+        title=readings.title,
     )

@@ -36,6 +36,29 @@ def test_a_fit_a_report_and_the_command_say_what_was_read(tmp_path):
     assert json.loads(CliRunner().invoke(app, ["fit", str(path), "--json"]).stdout)["read"] == said
 
 
+def test_a_report_on_a_region_or_on_peaks_says_what_was_read(tmp_path):
+    rows = [
+        f"S{site},{year},{flow:.1f}"
+        for site in range(6)
+        for year, flow in enumerate(fk.GLO(100, 15, -0.1).sample(20, seed=site), 1981)
+    ]
+    (path := tmp_path / "region.csv").write_text(
+        "\n".join(["station,year,peak (m3/s)", *rows, "S5,2001,301.5", ""])
+    )
+    said = "121 annual maxima at 6 sites, 1981–2001, from the column 'peak (m3/s)'. The largest "
+    assert said + "is 301.5 m³/s, in 2001, at S5." in fk.report(path).render(
+        "html"
+    ).decode().replace("&#39;", "'")
+    series = fk.load_series("flat_brook").rename("discharge (m3/s)")
+    series.to_csv(path := tmp_path / "daily.csv")
+    read = json.loads(
+        CliRunner()
+        .invoke(app, ["fit", str(path), "--peaks-over=40", "--separation=7", "--json"])
+        .stdout
+    )["read"]
+    assert "from the column 'discharge (m3/s)'" in read and f"on {series.idxmax():%Y-%m-%d}" in read
+
+
 @pytest.mark.parametrize(
     ("header", "quoted", "grave"),
     [

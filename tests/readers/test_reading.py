@@ -330,3 +330,15 @@ def test_damaged_text_gives_a_record_or_our_error(read, text, edits):
         assert read(text).flows.min() >= 0
     except fk.FloodkitError as error:
         assert "river.csv" in str(error)
+
+
+@pytest.mark.parametrize("flows", [[2452, 1310, 3007, 1999, 12045], [2452, 310, 3007, 980, 12045]])
+@pytest.mark.parametrize("column", [None, 2])
+def test_a_blank_may_mark_thousands_between_wider_gaps(flows, column):
+    lines = (f"{1991 + i}  {q:7,}".replace(",", " ") for i, q in enumerate(flows))
+    assert list(fk.read("Year  Flow\n" + "\n".join(lines) + "\n", column=column)) == flows
+
+
+def test_columns_that_a_single_blank_parts_stay_apart():
+    text = "Year  Rank Flow\n" + "".join(f"{1991 + i}  {i + 1} {350 - i}\n" for i in range(6))
+    assert list(fk.read(text)) == [350, 349, 348, 347, 346, 345]

@@ -76,3 +76,53 @@ def test_the_remedy_gives_the_whole_record(name):
 def test_every_option_of_read_is_tried_as_a_remedy():
     tried = {option for *_, remedy in CASES.values() for option in remedy}
     assert tried == set(inspect.signature(fk.read).parameters) - {"path"}
+
+
+GOOD = table("year,flow", "{y},{q}")
+DAILY = daily(lambda days: days.day > 0)
+SPACED = table("year stage flow", "{y} 0.7 {q}")
+MONTHLY = "date,flow\n" + "".join(
+    f"{y}-{m:02}-01,{q if m == 3 else 0.5}\n"
+    for y, q in zip(YEARS, FLOWS, strict=True)
+    for m in range(1, 13)
+)
+QUOTED = "year,flow,note\n2000,,\n" + table("", "{y},{q},good").lstrip()
+#: The advice, the file as it is once that is followed, and the fault that calls for the advice.
+EDITS = [
+    ("Make them alike", GOOD.replace(",", ";").replace("3.501", "3.5010"), "3.5010", "3,5"),
+    ("infinite. Correct it", GOOD, "3.501", "inf"),
+    ("is a date", GOOD, "3.501", "03-May"),
+    ("or empty the cell", GOOD + "2009,\n", "2009,", "2009,washed out"),
+    ("best estimate of the flow in its place", GOOD, "3.501", ">3"),
+    ("marks a missing value, empty the cell", GOOD + "2009,\n", "2009,", "2009,-7"),
+    ("put it in quotes", table("year,flow", '{y},"{c}"') + '2009,"NA"\n', '"3,501"', "3,501"),
+    ("Write NA in the gap", SPACED.replace("2003 0.7", "2003 NA"), "2003 NA", "2003"),
+    ("not a year or a date. Correct it", GOOD, "2003", "2OO3"),
+    ("far from every other year. Correct it", GOOD, "2008", "2808"),
+    ("Keep the largest of each year", GOOD, "2003,", "2003,0.9\n2003,"),
+    ("complete or remove that row", table("year,stage,flow", "{y},0.7,{q}"), "0.7,3.202\n", "0."),
+    ("put 'maximum' in the heading", MONTHLY.replace("flow", "maximum flow"), "maximum ", ""),
+    ("mixes units", table("year,flow", "{y},{q} m3/s"), "3.501 m3/s", "3.501 cfs"),
+    ("opened and not closed", QUOTED, "3.501,good", '3.501,"good'),
+    ("written like the others. Correct it", DAILY, "2002-05-05", "2002-05-35"),
+    ("Give one flow for each time", DAILY, DAILY, DAILY + DAILY[10:].replace(",0.5", ",0.4")),
+    ("A flow is infinite|infinite. Correct it", DAILY, "2002-05-05,0.5", "2002-05-05,inf"),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("advice", "mended", "right", "wrong"), EDITS, ids=[e[0] for e in EDITS])
+def test_the_edit_that_is_advised_gives_the_whole_record(advice, mended, right, wrong):
+    options = {"decimal": ","} if "quotes" in advice else {}
+    with pytest.raises(fk.FloodkitError, match=advice):
+        fk.read(mended.replace(right, wrong), **options)
+    record = fk.read(mended, **options)
+    assert (record.years.tolist(), list(record)) == (YEARS, FLOWS)
+
+
+@pytest.mark.parametrize("stacked", ["{}\nRiver Spey\n{}", "{}{}"])
+def test_a_column_of_stations_parts_stacked_rivers(stacked):
+    rivers = "River Tay\n" + GOOD, table("year,flow", "{y},9{q}")
+    with pytest.raises(fk.FloodkitError, match="column (of|headed) '?station"):
+        fk.read(stacked.format(*rivers))
+    records = fk.read_many(table("station,year,flow", "Tay,{y},{q}\nSpey,{y},9{q}"))
+    assert list(records["Tay"]) == FLOWS

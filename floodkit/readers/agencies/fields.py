@@ -1,27 +1,20 @@
 """The cells, numbers and dates of an agency's file, as issued or as a spreadsheet saved them."""
 
-import csv
 import json
 import math
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, timedelta
+from contextlib import suppress
+from datetime import datetime, timedelta
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
-from floodkit._core.display import MONTHS
 from floodkit._core.errors import Caution, FloodkitError
 from floodkit.readers.cells import certain_marks, is_missing, parse_number, tidy
+from floodkit.readers.dates import Date, date_readings, read_time, split_time
+from floodkit.readers.delimited import split_lines
 from floodkit.readers.source import Source
 
-_MONTHS = [month[:3].lower() for month in MONTHS]
-_CLOCK = re.compile(
-    r"[T ](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?(?:Z| ?UTC|\+00:?00)?$", re.I
-)
-_ISO = re.compile(r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?)?")
-_NAMED = re.compile(r"(\d\d?)[- ]([a-z]{3,9})[- ](\d{4}|\d\d)", re.I)
-_NAME_FIRST = re.compile(r"([a-z]{3,9}) (\d\d?),? (\d{4})", re.I)
-_LOCAL = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)")
 _UNDEFINED = re.compile(r"-9\.?9{2,}(?:\.[09]*)?")
 
 
@@ -37,12 +30,7 @@ def opening(source: Source) -> str:
 
 def split(line: str, separator: str) -> list[str]:
     """The cells of a line, without quotes or padding."""
-    if '"' not in line:
-        return [tidy(cell) for cell in line.split(separator)]
-    try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    except csv.Error as error:
-        raise cut_off(f"the line {line[:40]!r} cannot be read ({error})") from None
+    (cells,) = split_lines([line], separator)
     if len(cells) == 1 and separator in cells[0] and '"' not in cells[0]:
         return split(cells[0], separator)  # The spreadsheet held the whole line in one cell.
     return [tidy(cell) for cell in cells]
@@ -101,26 +89,11 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return "." if "." in marks else "," if marks else None
 
 
-def month_number(name: str) -> int | None:
-    """The number of a month that is named in English."""
-    return _MONTHS.index(name[:3].lower()) + 1 if name[:3].lower() in _MONTHS else None
-
-
-class Date(NamedTuple):
-    """A date whose month and day are 0 where they are unknown."""
-
-    year: int
-    month: int = 0
-    day: int = 0
-    #: Minutes after midnight; 0 also where no time is given.
-    minutes: int = 0
-    century_assumed: bool = False
-
-    def moment(self, where: str) -> datetime:
-        """The date and time, where the day has to be known."""
-        if not (self.month and self.day):
-            raise FloodkitError(f"{where} has no full date. Give its day, month and year.")
-        return datetime(self.year, self.month, self.day) + timedelta(minutes=self.minutes)
+def moment(date: Date, where: str) -> datetime:
+    """The date and time, where the day has to be known."""
+    if not (date.month and date.day):
+        raise FloodkitError(f"{where} has no full date. Give its day, month and year.")
+    return datetime(*date[:3]) + timedelta(minutes=date.minutes)
 
 
 class Calendar:
@@ -133,11 +106,12 @@ class Calendar:
     def _day_first(self) -> bool:
         if self._given is not None:
             return self._given
-        found = [match for cell in self._cells if (match := _LOCAL.match(cell))]
-        day, month = (any(int(match[i]) > 12 for match in found) for i in (1, 2))
+        readings = {cell: date_readings(split_time(cell)[0])[:2] for cell in self._cells}
+        found = {cell: pair for cell, pair in readings.items() if pair[0] != pair[1]}
+        day, month = (any(pair[i] is None for pair in found.values()) for i in (1, 0))
         if day == month:
             raise FloodkitError(
-                f"Dates such as {found[0][0] if found else '03/04/1990'} could have the day or "
+                f"Dates such as {next(iter(found), '03/04/1990')} could have the day or "
                 "the month first. Read the file as the agency issued it, or give",
                 python="day_first=True or day_first=False.",
                 elsewhere="day_first= or month_first=.",
@@ -146,42 +120,23 @@ class Calendar:
 
     def read(self, cell: str, where: str) -> Date:
         """The date in a cell."""
-        try:
-            return self._parse(" ".join(cell.split()))
-        except ValueError as error:
-            if isinstance(error, FloodkitError):
-                raise
-            raise FloodkitError(
-                f"{where} has {cell[:40]!r} where a date should be. Write it as 1987-10-16."
-            ) from None
-
-    def _parse(self, text: str) -> Date:
-        minutes, short = 0, False
-        if clock := _CLOCK.search(text):
-            hour = int(clock[1])
-            hour = hour % 12 + 12 * (clock[4].lower() == "pm") if clock[4] else hour
-            text, minutes = text[: clock.start()], 60 * hour + int(clock[2])
-            short = float(clock[3] or 0) >= 59.5  # Round-off can leave 09:00 as 08:59:59.999.
-        if match := _ISO.fullmatch(text):
-            year, month, day = match.groups("0")
-        elif match := _NAMED.fullmatch(text):
-            year, month, day = match[3], str(month_number(match[2])), match[1]
-        elif match := _NAME_FIRST.fullmatch(text):
-            year, month, day = match[3], str(month_number(match[1])), match[2]
-        elif match := _LOCAL.fullmatch(text):
-            day, month = match.group(1, 2) if self._day_first else match.group(2, 1)
-            year = match[3]
-        else:
-            raise ValueError(text)
-        now = date.today().year
-        full = int(year) if len(year) == 4 else now - (now - int(year)) % 100
-        date(full, int(month) or 1, int(day) or 1)  # Refuses 30 February.
-        if not 1000 <= full < 3000 or minutes > 24 * 60:
-            raise ValueError(text)
-        if short and int(month) and int(day):
-            at = datetime(full, int(month), int(day)) + timedelta(minutes=minutes + 1)
-            return Date(at.year, at.month, at.day, 60 * at.hour + at.minute, len(year) == 2)
-        return Date(full, int(month), int(day), minutes, len(year) == 2)
+        text, clock = split_time(" ".join(cell.split()))
+        date, other, _ = date_readings(text)
+        date = date if date == other or self._day_first else other
+        seconds, offset = read_time(clock) or (0, 1)
+        # Round-off can leave 09:00 as 08:59:59.999.
+        minutes = int(seconds + 0.5) // 60
+        # 13-Oct is a date whose year a spreadsheet has hidden, and not October 2013.
+        whole = date and (date.day or not date.century_assumed)
+        if date and whole and not offset and 1000 <= date.year < 3000:
+            with suppress(ValueError):  # as for 30 February
+                day = datetime(date.year, date.month or 1, date.day or 1)
+                if date.month and date.day and seconds < 86400 <= 60 * minutes:
+                    return Date(*(day + timedelta(1)).timetuple()[:3], date.century_assumed)
+                return date._replace(minutes=minutes)
+        raise FloodkitError(
+            f"{where} has {cell[:40]!r} where a date should be. Write it as 1987-10-16."
+        )
 
 
 def century_cautions(dates: list[Date]) -> list[Caution]:

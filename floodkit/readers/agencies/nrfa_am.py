@@ -8,14 +8,9 @@ from functools import partial
 from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.record import Record
 from floodkit.readers.agencies.annual import Format, Peak, record
-from floodkit.readers.agencies.fields import (
-    Calendar,
-    Date,
-    century_cautions,
-    month_number,
-    read_flow,
-)
+from floodkit.readers.agencies.fields import Calendar, century_cautions, moment, read_flow
 from floodkit.readers.agencies.sections import Sections
+from floodkit.readers.dates import Date, month_in
 from floodkit.readers.source import Makers, Options
 
 AM = Format(
@@ -31,7 +26,7 @@ _NINE_O_CLOCK = 9 * 60
 
 def water_year_peak(when: Date, flow: float | None, where: str, start: int = 10) -> Peak:
     """A peak in its water year, which turns at 09:00 on the first day of a month."""
-    when.moment(where)
+    moment(when, where)
     year = when.year - (when.month < start)
     if (when.month, when.day) != (start, 1) or start == 1:
         return Peak(year, flow)
@@ -54,8 +49,8 @@ def boundary_cautions(peaks: list[Peak]) -> Iterator[Caution]:
 
 def _format(sections: Sections) -> Format:
     line = sections.entry("AM DETAILS", "YEAR TYPE")
-    start = 1 if "calendar" in line.cell(1).lower() else month_number(line.cell(2) or "October")
-    if start is None:
+    start = 1 if "calendar" in line.cell(1).lower() else month_in(line.cell(2) or "October")
+    if not start:
         raise FloodkitError(f"{line.where} starts the year in {line.cell(2)!r}. Name a month.")
     if start == AM.year_start:
         return AM

@@ -10,7 +10,7 @@ from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.peaks import Peaks, Span
 from floodkit.readers import file_kinds
 from floodkit.readers.agencies import sections
-from floodkit.readers.agencies.fields import Calendar, century_cautions, read_flow
+from floodkit.readers.agencies.fields import Calendar, century_cautions, moment, read_flow
 from floodkit.readers.agencies.sections import Line, Sections
 from floodkit.readers.source import Readable, Source, as_source, naming
 
@@ -19,7 +19,7 @@ def _span(line: Line, first: int, calendar: Calendar) -> Span:
     start, end = (calendar.read(line.cell(i), line.where) for i in (first, first + 1))
     if start > end:
         raise FloodkitError(f"{line.where} has a period that ends before it starts. Correct it.")
-    return start.moment(line.where).date(), end.moment(line.where).date()
+    return moment(start, line.where).date(), moment(end, line.where).date()
 
 
 def _peaks(sections: Sections) -> Peaks:
@@ -43,21 +43,21 @@ def _peaks(sections: Sections) -> Peaks:
     kept: dict[tuple[datetime, float], None] = {}
     rejected, notes = [], defaultdict(list)
     for when, (where, cells) in zip(dates, lines, strict=True):
-        moment, flow = when.moment(where), read_flow(cells[1], where, decimal)
-        day, note = moment.date(), None
+        time, flow = moment(when, where), read_flow(cells[1], where, decimal)
+        day, note = time.date(), None
         if flow is None:
             note = Caution("missing-flows", "Left out for want of a flow")
         elif any(first <= day <= last for first, last in distrusted):
             note = Caution("rejected-flows", "In a rejected period, and kept apart")
-            rejected.append((moment, flow))
+            rejected.append((time, flow))
         elif not period[0] <= day <= period[1]:
             note = Caution("rows-left-out", "Left out as outside the period of record")
         elif flow < threshold:
             note = Caution("rows-left-out", "Left out as below the threshold")
-        elif (moment, flow) in kept:
+        elif (time, flow) in kept:
             note = Caution("repeated-flows", "Listed twice, and counted once")
         else:
-            kept[moment, flow] = None
+            kept[time, flow] = None
             if any(first < day < last for first, last in gaps):
                 note = Caution("peak-at-gap", "Counted, though dated within a gap in the record")
         if note:

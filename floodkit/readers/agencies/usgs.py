@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from floodkit._core.errors import FloodkitError
 from floodkit.readers.agencies.annual import Format, Peak
-from floodkit.readers.agencies.fields import Date
+from floodkit.readers.dates import Date
 
 #: Each code, the word that stands for it in the Water Data service, and its meaning.
 _CODES = (

@@ -10,12 +10,12 @@ import numpy as np
 
 from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.units import find_units
-from floodkit.readers.cells import words
 from floodkit.readers.series.dated import Dated, Format, Makers, agreed_units
 from floodkit.readers.series.readings import Readings
 from floodkit.readers.series.stamps import UNREAD, read_date
 from floodkit.readers.series.values import labels
 from floodkit.readers.source import Options, Source
+from floodkit.readers.vocabulary import words
 
 #: Discharge, alone or with the statistic that marks a daily mean.
 _DISCHARGE = re.compile(r"(?:\w+_)?00060(?:_00003)?")

@@ -9,12 +9,14 @@ from itertools import pairwise
 
 from floodkit._core.errors import Caution, FloodkitError
 from floodkit.readers import vocabulary
-from floodkit.readers.cells import is_missing, is_value, month_of, parse_number, words
+from floodkit.readers.cells import is_missing, is_value, parse_number
+from floodkit.readers.dates import month_of
 from floodkit.readers.delimited import Row
 from floodkit.readers.series import stamps
 from floodkit.readers.series.readings import DAY
 from floodkit.readers.tables.columns import Columns, passed_over
 from floodkit.readers.tables.layout import Table
+from floodkit.readers.vocabulary import words
 
 #: The heading of the unfolded flows, where the calendar's own headings are only dates.
 DAILY_VALUES = "daily values"

@@ -13,7 +13,7 @@ from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.stations import station_key
 from floodkit.data.units import find_units, other_units, standard
 from floodkit.readers import vocabulary
-from floodkit.readers.cells import is_missing, is_value, tidy, words
+from floodkit.readers.cells import is_missing, is_value, tidy
 from floodkit.readers.series.grid import Block, Grid, grid_of
 from floodkit.readers.series.header import Layout, mostly, read_times
 from floodkit.readers.series.readings import DAY, Readings
@@ -23,6 +23,7 @@ from floodkit.readers.source import Options
 from floodkit.readers.tables.entries import YES, Notes
 from floodkit.readers.tables.evidence import scaled
 from floodkit.readers.tables.layout import Table
+from floodkit.readers.vocabulary import words
 
 #: What makes the readings of each station. A lone unnamed station has the name "".
 Makers = dict[str, Callable[[], Readings]]

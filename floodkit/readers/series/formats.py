@@ -9,10 +9,10 @@ from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.record import Record
 from floodkit.readers import size_limits
 from floodkit.readers.cells import tidy
-from floodkit.readers.delimited import Row
+from floodkit.readers.delimited import Row, split_lines
 from floodkit.readers.series import agencies, calendars, plain
 from floodkit.readers.series.dated import Dated, Makers
-from floodkit.readers.series.grid import split_lines, text_blocks
+from floodkit.readers.series.grid import text_blocks
 from floodkit.readers.series.header import SAMPLE_ROWS, Layout, layout_of, text_layout
 from floodkit.readers.series.maxima import record_of
 from floodkit.readers.series.readings import Readings, cleaned

@@ -118,6 +118,8 @@ def readings_of(series: Any, units: str | None, name: str | None = None) -> Read
         units=standard(stated) if stated else units if units is None else standard(units),
         name=label if name is None else name,
         cautions=(*as_cautions(series.attrs.get("cautions", ())), *cautions),
+        heading=str(series.attrs.get("heading", "")),
+        title=str(series.attrs.get("title", "")),
     )
     return cleaned(readings)
 
@@ -176,4 +178,5 @@ def series_of(readings: Readings) -> "pd.Series":
     index = pd.DatetimeIndex(readings.clock.astype("M8[s]"), name="time")
     series = pd.Series(readings.flows, index, name=readings.name)
     series.attrs.update(units=readings.units, cautions=readings.cautions)
+    series.attrs.update(heading=readings.heading, title=readings.title)
     return series

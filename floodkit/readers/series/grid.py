@@ -1,7 +1,5 @@
 """Millions of rows of cells, held by column so that each distinct text is stored and read once."""
 
-import csv
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -12,19 +10,12 @@ import numpy as np
 
 from floodkit.readers import size_limits
 from floodkit.readers.cells import tidy
-from floodkit.readers.delimited import Row
+from floodkit.readers.delimited import Row, split_lines
 from floodkit.readers.series.stamps import split_stamps
 
 #: Line numbers, and the cells of those lines.
 Block = tuple[Sequence[int], Sequence[Sequence[str]]]
 _BLOCK_CHARACTERS = 2**16
-#: One cell of a line that has only blanks between its cells. A date keeps its time.
-_WORD = re.compile(
-    r'"[^"]*"|date\s+time\b(?: [(\[][^)\]]*[)\]])?'
-    r"|(?:\d\d? [^\W\d]{3,9}\.? \d{2,4}\b|[^\W\d]{3,9} \d\d?,? \d{4}\b|\S+)"
-    r"(?:\s+\d\d?:\d\d\S*(?: [ap]m\b)?| [(\[][^)\]]*[)\]])?",
-    re.I,
-)
 
 
 @dataclass(frozen=True)
@@ -59,21 +50,6 @@ class Grid:
         return Row(
             int(self.lines[position]), tuple(tidy(c) if type(c) is str else c for c in cells)
         )
-
-
-def split_lines(lines: list[str], separator: str) -> list[list[str]]:
-    """The cells of each line. A stray quotation mark never reaches past its own line."""
-    if separator == " ":
-        return [[cell.strip('"') for cell in _WORD.findall(tidy(line))] for line in lines]
-    try:
-        rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
-    except csv.Error:
-        rows = []
-    if len(rows) == len(lines):
-        return rows
-    if len(lines) == 1:
-        return [lines[0].split(separator)]
-    return [split_lines([line], separator)[0] for line in lines]
 
 
 def text_blocks(text: str, separator: str, first_line: int) -> Iterator[Block]:

@@ -9,13 +9,15 @@ import numpy as np
 
 from floodkit._core.errors import Caution, FloodkitError
 from floodkit.readers import vocabulary
-from floodkit.readers.cells import is_value, tidy, words
-from floodkit.readers.delimited import Row
+from floodkit.readers.cells import is_value, tidy
+from floodkit.readers.dates import month_in
+from floodkit.readers.delimited import Row, split_lines
 from floodkit.readers.series import stamps
-from floodkit.readers.series.grid import Column, Grid, split_lines
+from floodkit.readers.series.grid import Column, Grid
 from floodkit.readers.series.readings import DAY, HOUR, whole_seconds
 from floodkit.readers.series.stamps import UNREAD
 from floodkit.readers.tables.layout import Table, find_table
+from floodkit.readers.vocabulary import words
 
 SAMPLE_ROWS = 400
 _DAY = vocabulary.DAY - {"doy"} | {"dy", "dydd"}
@@ -53,7 +55,7 @@ def _year(cell: str) -> int:
 
 
 def _month(cell: str) -> int:
-    return stamps.month_number(cell) or _whole(cell)
+    return month_in(cell) or _whole(cell)
 
 
 def _named(table: Table, names: set[str] | frozenset[str]) -> list[int]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from floodkit._core.errors import FloodkitError
 from floodkit.readers import vocabulary
-from floodkit.readers.cells import is_missing, is_value, words
+from floodkit.readers.cells import is_missing, is_value
 from floodkit.readers.delimited import Row
 from floodkit.readers.series.dated import Dated, Format, Makers
 from floodkit.readers.series.header import mostly
@@ -17,6 +17,7 @@ from floodkit.readers.series.values import labels, spaced
 from floodkit.readers.tables import evidence
 from floodkit.readers.tables.columns import find_columns, passed_over
 from floodkit.readers.tables.layout import Table
+from floodkit.readers.vocabulary import words
 
 
 def _sample(dated: Dated) -> Table:

@@ -1,4 +1,4 @@
-"""Dates and times of day as they are written. Each distinct spelling is read once."""
+"""The dates and times of a series, in seconds. Each distinct spelling is read once."""
 
 import datetime
 import re
@@ -8,83 +8,42 @@ from typing import Any
 import numpy as np
 
 from floodkit._core.errors import Caution, FloodkitError
-from floodkit.readers.cells import SHORT_YEARS, month_of, short_year, tidy, words
-from floodkit.readers.series.readings import DAY, HOUR
+from floodkit.readers import dates
+from floodkit.readers.cells import tidy
+from floodkit.readers.series.readings import DAY
 
 #: Stands for a date or a time that cannot be read.
 UNREAD = -(2**60)
-_EPOCH = datetime.date(1970, 1, 1).toordinal()
-_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30).toordinal() - _EPOCH
-_FIGURES = re.compile(r"(\d{1,4})[-/. ] ?(\d\d?)[-/. ] ?(\d{1,4})\.?")
-_COMPACT = re.compile(r"([12]\d{3})(\d\d)(\d\d)(?:[T /_-]?(\d\d)(\d\d)?(\d\d)?Z?)?")
-_NAMED = re.compile(r"(?:[^\W\d]|[-/., ])*(\d{1,4})(?:[^\W\d]|[-/., ])+(\d{1,4})")
-_SERIAL = re.compile(r"(?:[3-9]\d{3}|[1-7]\d{4})(?:[.,]\d+)?")
-_CLOCK = re.compile(
-    r"(\d\d?)[:.h](\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
-    r" ?([a-z]{1,4})? ?(?:([-+])(\d\d?):?(\d\d)?)?",
-    re.I,
-)
+_EPOCH = datetime.datetime(1970, 1, 1)
 
 
 def day_number(year: int, month: int, day: int) -> int:
     """Seconds from 1970 to the start of a day."""
     try:
-        return (datetime.date(year, month, day).toordinal() - _EPOCH) * DAY
+        return (datetime.date(year, month, day).toordinal() - _EPOCH.toordinal()) * DAY
     except (ValueError, OverflowError):
         return UNREAD
 
 
-def _day(year: str, month: str | int, day: str) -> int:
-    if len(year) == 2:
-        return day_number(short_year(int(year)).year, int(month), int(day))
-    plausible = len(year) == 4 and 1500 <= int(year) <= 2500 and len(day) <= 2
-    return day_number(int(year), int(month), int(day)) if plausible else UNREAD
-
-
-def month_number(text: str) -> int | None:
-    """The month that some text names."""
-    found = {month_of(word) for word in words(text) if word.isalpha()} - {0}
-    return found.pop() if len(found) == 1 else None
-
-
-def read_date(cell: str, serial: bool = False) -> tuple[int, int, int]:
-    """A date read with the day first, with the month first, and with a short year first.
-
-    With `serial`, a plain number is a spreadsheet's count of days.
-    """
-    text, one = tidy(cell).rstrip("T_, "), UNREAD
-    if match := _FIGURES.fullmatch(text):
-        a, b, c = match.groups()
-        if len(a) <= 2:
-            return _day(c, b, a), _day(c, a, b), _day(a, b, c)
-        one = _day(a, b, c)
-    elif match := _COMPACT.fullmatch(text):
-        hour, minute, second = (int(part or 0) for part in match.groups()[3:])
-        if hour <= 24 and max(minute, second) < 60 and (one := _day(*match.groups()[:3])) != UNREAD:
-            one += hour * HOUR + minute * 60 + second
-    elif serial and re.fullmatch(r"\d{1,5}(?:[.,]\d+)?", text):
-        one = round((float(text.replace(",", ".")) + _SPREADSHEET_EPOCH) * 1440) * 60
-    elif len(text) < 40 and (match := _NAMED.fullmatch(text)) and (month := month_number(text)):
-        a, b = match.groups()
-        one = _day(a, month, b) if len(a) == 4 else _day(b, month, a)
-    return one, one, one
+def read_date(cell: str, serial: bool = False) -> list[int]:
+    """Each of `dates.date_readings`, in seconds. With `serial`, a number is a count of days."""
+    text = tidy(cell).rstrip("T_, ")
+    if serial and (moment := dates.from_serial(text)):
+        return [int((moment - _EPOCH).total_seconds())] * 3
+    text, clock = dates.split_time(text)
+    time, offset = dates.read_time(clock) or (0, UNREAD)
+    found = dates.date_readings(text)
+    days = {
+        d: day_number(*d[:3]) for d in set(found) if d and 1500 <= d.year <= 2500 and not offset
+    }
+    return [days[d] + int(time) if d in days and days[d] != UNREAD else UNREAD for d in found]
 
 
 def read_clock(cell: str) -> tuple[float, int]:
-    """A time of day, and its offset from universal time, in seconds. No time is midnight."""
+    """A time of day and its offset, in seconds. Figures alone, such as 930, are not a time."""
     text = tidy(cell).lstrip("T")
-    if not text.strip("-:"):
-        return 0, 0
-    match = _CLOCK.fullmatch(text)
-    if not match:
-        return UNREAD, 0
-    hour, minute, second = int(match[1]), int(match[2]), float((match[3] or "0").replace(",", "."))
-    if match[4] and hour <= 12:
-        hour = hour % 12 + 12 * (match[4].lower() == "p")
-    time = hour * HOUR + minute * 60 + second
-    offset = int(match[7] or 0) * HOUR + int(match[8] or 0) * 60
-    valid = time < DAY + 0.5 and minute < 60 and second < 61
-    return time if valid else UNREAD, -offset if match[6] == "-" else offset
+    found = dates.read_time(text) if re.match(r"\d\d?[:.h]\d\d(?!\d)|[-:]*$", text) else None
+    return found or (UNREAD, 0)
 
 
 def split_stamps(cells: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -98,7 +57,7 @@ def split_stamps(cells: Sequence[str]) -> tuple[list[str], list[str]]:
 
 def is_serial(cell: str) -> bool:
     """Whether a cell could be a spreadsheet's count of days, and could not be a year."""
-    return bool(_SERIAL.fullmatch(cell))
+    return bool(re.fullmatch(r"(?:[3-9]\d{3}|[1-7]\d{4})(?:[.,]\d+)?", cell))
 
 
 def is_stamp(cell: str, serial: bool = False) -> bool:
@@ -121,7 +80,7 @@ def read_dates(
         re.fullmatch(r"\D*\d\d?\D+(?:\d\d?\D+)?\d\d\D*", cell) and is_stamp(cell)
         for cell in cells[:50]
     )
-    cautions = [SHORT_YEARS] * short
+    cautions = [dates.SHORT_YEARS] * short
     if day_first is not None:
         return orders[0 if day_first else 1], cautions, None
     read = (orders != UNREAD).sum(axis=1)

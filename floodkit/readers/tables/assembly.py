@@ -14,7 +14,8 @@ from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.record import HistoricalFloods, Record
 from floodkit.data.units import find_units, other_units, standard
 from floodkit.readers import vocabulary
-from floodkit.readers.cells import When, is_value, month_of, words
+from floodkit.readers.cells import is_value
+from floodkit.readers.dates import When, month_of
 from floodkit.readers.delimited import Row
 from floodkit.readers.season import Coverage
 from floodkit.readers.source import Options
@@ -24,6 +25,7 @@ from floodkit.readers.tables.entries import Entry, Notes, is_flag, read_entries
 from floodkit.readers.tables.evidence import doubts, scaled
 from floodkit.readers.tables.layout import Table
 from floodkit.readers.tables.rows import check_widths, data_rows, without_totals
+from floodkit.readers.vocabulary import words
 
 #: A column of flows with its table. A station has several where its rows are set side by side.
 Part = tuple[Table, Columns]

@@ -10,17 +10,11 @@ from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.stations import station_key
 from floodkit.data.units import find_units
 from floodkit.readers import vocabulary
-from floodkit.readers.cells import (
-    from_serial,
-    is_summary_word,
-    is_value,
-    month_of,
-    parse_number,
-    parse_when,
-    words,
-)
+from floodkit.readers.cells import is_summary_word, is_value, parse_number
+from floodkit.readers.dates import from_serial, month_of, parse_when
 from floodkit.readers.tables.evidence import has_other_units
 from floodkit.readers.tables.layout import Table
+from floodkit.readers.vocabulary import words
 
 _MONTH_HEADINGS = {frozenset([word]) for word in vocabulary.MONTH}
 
@@ -73,7 +67,10 @@ def _when_column(table: Table, columns: list[int]) -> int | None:
                 found = holds_years(cells)
             else:
                 found = _mostly(
-                    [bool(parse_when(c) or from_serial(c) or c.isdigit()) for c in cells]
+                    [
+                        bool(parse_when(c) or (from_serial(c) and c[:4].isdigit()) or c.isdigit())
+                        for c in cells
+                    ]
                 )
             if found and not (names is vocabulary.DATE and _only_column_of_values(table, i)):
                 return i

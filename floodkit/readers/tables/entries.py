@@ -9,10 +9,11 @@ from floodkit._core.display import listed
 from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.units import find_units
 from floodkit.readers import cells, vocabulary
-from floodkit.readers.cells import When
+from floodkit.readers.dates import When, parse_when
 from floodkit.readers.delimited import Row
 from floodkit.readers.tables.columns import Columns
 from floodkit.readers.tables.layout import Table
+from floodkit.readers.vocabulary import words
 
 _SURE_POINT = re.compile(r"\d+\.(?:\d\d?|\d{4,})")
 YES = ("1", "true", "yes", "y", "x")
@@ -59,7 +60,7 @@ def _marks_elsewhere(table: Table) -> set[str]:
     """Decimal marks that other columns use throughout. A list of codes such as 2,7 is none."""
     marks = set()
     for column in range(table.width):
-        if not cells.words(table.name(column)) & vocabulary.FLAGS:
+        if not words(table.name(column)) & vocabulary.FLAGS:
             texts = [row[column] for row in table.data[:200]]
             found = [None if isinstance(t, cells.Exact) else cells.parse_number(t) for t in texts]
             each = [cells.certain_marks([n]) for n in found if n and not n.flagged]
@@ -81,7 +82,8 @@ def decimal_mark(table: Table, columns: list[int], notes: Notes) -> str:
     if not doubtful:
         return "."
     certain = certain or _marks_elsewhere(table)
-    if len(certain) == 1:
+    # One slip such as 3,5 must not turn every 1.205 into thousands.
+    if len(certain) == 1 and cells.likely_mark(numbers, 100) in (None, *certain):
         return certain.pop()
     written = {mark for number in doubtful for mark in ".," if mark in number.digits}
     if written == {"."} and table.separator == ",":
@@ -118,7 +120,7 @@ def flow_in(row: Row, written: str, decimal: str, notes: Notes, each: str = "yea
     if isinstance(written, cells.Unsaved):
         raise FloodkitError(f"{where}, {written.REMEDY}")
     if number is None or (number.tail and not find_units(number.tail)):
-        if cells.parse_when(written):
+        if parse_when(written):
             raise FloodkitError(
                 f"{where}, which is a date. A spreadsheet may have made it from a number such as "
                 "12.5. Correct it."
@@ -180,7 +182,7 @@ def read_entries(
     nines = {q for q in flows if q >= 999 and cells.is_nines(q)}
     real = max((q for q in flows if q >= 0 and q not in nines), default=0)
     nines = {q for q in nines if q > 3 * real}
-    rejecting = {i for i in columns.flags if "rejected" in cells.words(table.name(i))}
+    rejecting = {i for i in columns.flags if "rejected" in words(table.name(i))}
     return [
         Entry(
             row,

@@ -8,9 +8,10 @@ from floodkit._core.display import listed
 from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.units import find_units, with_factor
 from floodkit.readers import vocabulary
-from floodkit.readers.cells import is_value, words
+from floodkit.readers.cells import is_value
 from floodkit.readers.delimited import Row
 from floodkit.readers.tables.layout import Table
+from floodkit.readers.vocabulary import words
 
 _OTHER_UNITS = re.compile(
     r"(?:^|[(\[_ ])(?:m|ft|mm|cm|in|inch(?:es)?|m ?a?[oh]d|masl|metres|meters|feet|°[cf]|deg ?[cf]"

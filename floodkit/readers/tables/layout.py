@@ -8,9 +8,10 @@ from textwrap import shorten
 
 from floodkit._core.errors import FloodkitError
 from floodkit.data.units import find_units
-from floodkit.readers.cells import is_missing, is_value, parse_when, words
+from floodkit.readers.cells import is_missing, is_value
+from floodkit.readers.dates import parse_when
 from floodkit.readers.delimited import Row
-from floodkit.readers.vocabulary import DATE, FLOW, STATION, YEAR
+from floodkit.readers.vocabulary import DATE, FLOW, STATION, YEAR, words
 
 
 @dataclass(frozen=True)

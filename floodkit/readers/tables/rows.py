@@ -12,11 +12,12 @@ from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.stations import station_key
 from floodkit.data.units import find_units
 from floodkit.readers import cells, vocabulary
-from floodkit.readers.cells import When
+from floodkit.readers.dates import When, from_serial, is_span, month_of, parse_when
 from floodkit.readers.delimited import Row
 from floodkit.readers.tables.columns import Columns, holds_years
 from floodkit.readers.tables.entries import Entry, Notes
 from floodkit.readers.tables.layout import Table
+from floodkit.readers.vocabulary import words
 
 _SUMMARY = Caution("rows-left-out", "Left out as a summary, not a flood")
 
@@ -47,8 +48,7 @@ def respelt(dates: Mapping[str, Sequence[str]]) -> dict[str, list[Caution]]:
     found: dict[str, list[Caution]] = defaultdict(list)
     for pair in pairwise(dates):
         spans = [
-            [w.year for w in map(cells.parse_when, (*dates[n][:1], *dates[n][-1:])) if w]
-            for n in pair
+            [w.year for w in map(parse_when, (*dates[n][:1], *dates[n][-1:])) if w] for n in pair
         ]
         follows = all(spans) and (max(spans[0]) < min(spans[1]) or max(spans[1]) < min(spans[0]))
         if not follows or len({re.sub(r"\D", "", name) for name in pair}) > 1:
@@ -65,8 +65,8 @@ def respelt(dates: Mapping[str, Sequence[str]]) -> dict[str, list[Caution]]:
 
 def _is_summary(row: Row, dated: bool) -> bool:
     if not dated:
-        found = map(cells.words, row.cells)
-        spans = any(map(cells.is_span, row.cells))
+        found = map(words, row.cells)
+        spans = any(map(is_span, row.cells))
         return spans or any(each & vocabulary.SUMMARY and len(each) <= 4 for each in found)
     return cells.is_summary_word(next(cell for cell in row.cells if cell))
 
@@ -74,13 +74,14 @@ def _is_summary(row: Row, dated: bool) -> bool:
 def _when(table: Table, columns: Columns, row: Row) -> When | None:
     if columns.when is None:
         return None
-    cell, name = row[columns.when], cells.words(table.name(columns.when))
-    when = cells.parse_when(cell)
+    cell, name = row[columns.when], words(table.name(columns.when))
+    when = parse_when(cell)
     if name & vocabulary.YEAR:
         when = when or (When(int(cell)) if re.fullmatch(r"\d{1,4}", cell) else None)
     elif name & vocabulary.DATE and (when is None or when.year > 2200):
-        return cells.from_serial(cell)
-    if when and columns.month is not None and (month := cells.month_of(row[columns.month])):
+        day = from_serial(cell) if re.match(r"\d{4}", cell) else None
+        return When(day.year, (day.month, day.month)) if day else None
+    if when and columns.month is not None and (month := month_of(row[columns.month])):
         return replace(when, months=(month, month))
     return when
 
@@ -117,9 +118,9 @@ def _end(table: Table, columns: Columns) -> int:
         if re.fullmatch(r"(?:foot)?notes?:?|remarks:?|comments:?", text, re.I):
             if not any(cells.is_value(r[columns.flow]) for r in table.body[i:]):
                 return i
-        elif sum(bool(cells.words(c)) and not cells.is_missing(c) for c in row.cells) >= 2:
+        elif sum(bool(words(c)) and not cells.is_missing(c) for c in row.cells) >= 2:
             labels = [r[columns.when or 0] for r in below if cells.is_value(r[columns.flow])]
-            gap = not any(table.body[i - 1].cells) or cells.words(text) & vocabulary.RESULTS
+            gap = not any(table.body[i - 1].cells) or words(text) & vocabulary.RESULTS
             if gap and labels and not holds_years(labels) and columns.station is None:
                 return i
     return len(table.body)
@@ -129,7 +130,7 @@ def _strangers(body: list[Row], flow: int) -> set[int]:
     """In a table with no years, the last rows if they alone have a label before the number."""
 
     def labelled(row: Row) -> bool:
-        return any(cells.words(cell) and not cells.is_value(cell) for cell in row.cells[:flow])
+        return any(words(cell) and not cells.is_value(cell) for cell in row.cells[:flow])
 
     rows = [row for row in body if cells.is_value(row[flow])]
     first = next((i for i, row in enumerate(rows) if labelled(row)), 0)
@@ -143,8 +144,8 @@ def _refuse_a_new_title(table: Table, header: Row) -> None:
     above = [row for row in table.body if row.number < header.number and any(row.cells)]
     if not above or any(map(cells.is_value, above[-1].cells)):
         return
-    known = cells.words(" ".join(row.text for row in (*table.titles, *table.header)))
-    said = {word for word in cells.words(above[-1].text) if not word.isdigit()}
+    known = words(" ".join(row.text for row in (*table.titles, *table.header)))
+    said = {word for word in words(above[-1].text) if not word.isdigit()}
     numbers = set(re.findall(r"\d{3,}", above[-1].text))
     numbers -= set(re.findall(r"\d{3,}", " ".join(row.text for row in table.titles)))
     if table.titles and (numbers or said - known - {"continued", "cont", "page", "of"}):

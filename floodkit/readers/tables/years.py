@@ -8,11 +8,11 @@ from dataclasses import replace
 
 from floodkit._core.display import listed
 from floodkit._core.errors import Caution, FloodkitError
-from floodkit.readers.cells import SHORT_YEARS, When, short_year, words
+from floodkit.readers.dates import SHORT_YEARS, When, full_year
 from floodkit.readers.source import Options
 from floodkit.readers.tables.entries import YES, Entry, Notes
 from floodkit.readers.tables.layout import Table
-from floodkit.readers.vocabulary import STATION
+from floodkit.readers.vocabulary import STATION, words
 
 _WATER_YEAR_START = 10
 #: Years without a flow that cut an early flood off from the gauged record.
@@ -74,7 +74,10 @@ def _with_centuries(entries: list[Entry]) -> list[Entry]:
     short = [year_of(entry) for entry in entries]
     if not 50 <= max(short) <= 99 or short[0] <= 1:
         return entries
-    return [replace(e, when=short_year(year)) for e, year in zip(entries, short, strict=True)]
+    return [
+        replace(e, when=When(full_year(year), century_assumed=True))
+        for e, year in zip(entries, short, strict=True)
+    ]
 
 
 def one_a_year(
