@@ -27,6 +27,7 @@ from floodkit.distributions import (
     Wakeby,
 )
 from floodkit.models.base import FloodModel, interval
+from floodkit.models.bayes import BayesFit
 from floodkit.models.bulletin17c import EMAFit
 from floodkit.models.comparison import compare
 from floodkit.models.fitting import fit
@@ -36,6 +37,7 @@ from floodkit.models.peaks import PeaksFit, fit_peaks
 from floodkit.models.plain import Fit
 from floodkit.models.screening import screen
 from floodkit.models.trend import TrendFit, fit_trend
+from floodkit.published.real_rivers import real_river_test
 from floodkit.readers.agencies import read_descriptors, read_many_descriptors, read_peaks
 from floodkit.readers.fetching import fetch, fetch_descriptors
 from floodkit.readers.files import read, read_many, read_series
@@ -97,6 +99,7 @@ __all__ = [
     "GrowthCurve",
     "Gumbel",
     "Heterogeneity",
+    "BayesFit",
     "HistoricalFit",
     "HistoricalFloods",
     "IndexFloodRegression",
@@ -167,6 +170,7 @@ __all__ = [
     "published",
     "pwms",
     "read",
+    "real_river_test",
     "read_descriptors",
     "read_many",
     "read_many_descriptors",

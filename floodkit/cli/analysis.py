@@ -15,7 +15,7 @@ import typer
 import floodkit as fk
 from floodkit._core.display import caution_lines
 from floodkit.distributions import FAMILIES
-from floodkit.inference.estimators import EMA, ESTIMATORS
+from floodkit.inference.estimators import BAYES, EMA, ESTIMATORS
 from floodkit.readers.fetching import is_station
 from floodkit.reports import procedures
 from floodkit.reports.choices import Choices
@@ -61,11 +61,16 @@ _OPTIONS = (
     _option(
         "distribution",
         str,
-        f"{', '.join(FAMILIES)}. For one river, glo by default.",
+        f"{', '.join(FAMILIES)}. For one river, glo by default. For bayes, also glo,gev.",
         "--distribution",
         "-d",
     ),
-    _option("method", str, ", ".join([*ESTIMATORS, EMA]), "--method", "-m"),
+    _option("method", str, ", ".join([*ESTIMATORS, EMA, BAYES]), "--method", "-m"),
+    _option(
+        "prior", str, "For bayes: rivers, flat, a normal one as skew=0,0.3, or a region's file."
+    ),
+    _option("rating_error", float, "For bayes: the doubt in the rating, such as 0.2."),
+    _option("rating_above", float, "The flow above which that doubt holds."),
     _option("procedure", str, f"The kind of model: {', '.join(procedures.every_procedure())}."),
     _option("history", bool, "Use historical floods where possible.", default=True),
     _option("threshold", list[float], "Every historical flood above this flow is known."),
@@ -77,7 +82,7 @@ _OPTIONS = (
     _option("at", float, "The year for a trend's floods; by default the record's last."),
     _option("regional_skew", float, "For Bulletin 17C; never assumed."),
     _option("regional_skew_mse", float, "Its mean square error."),
-    _option("low_threshold", float, "For Bulletin 17C, in place of the test for low outliers."),
+    _option("low_threshold", float, "For Bulletin 17C or bayes: censor the floods below it."),
     _option("network", str, "The other rivers, for feh or hosking-wallis."),
     _option("descriptors", str, "The site's .cd3 or .xml file."),
     _option("edition", int, "Of the FEH: 2025 or 2008."),
@@ -135,7 +140,9 @@ def fit(data: Any, as_json: AsJson = False, **options: Any) -> None:
     from floodkit.reports.documents import examined  # which brings in matplotlib
 
     place = {caution: i for i, caution in enumerate(table.cautions)}  # the model's own come first
-    found = sorted(examined(model, table, choices)[-1], key=lambda c: place.get(c, len(place)))
+    parts, _, every = examined(model, table, choices)
+    found, own = sorted(every, key=lambda c: place.get(c, len(place))), parts[-1]
+    predictive = {t: own.predictive[t] for t in table.index if t in own.predictive}
     worded = choices.wording(model)
     name, cautions = choices.title or model._name, [worded(each.worded()) for each in found]
     risk = fk.design_life_risk(choices.period, years=choices.design_life)
@@ -147,9 +154,11 @@ def fit(data: Any, as_json: AsJson = False, **options: Any) -> None:
         )
         read = [("read", model._as_read)] * bool(model._as_read)
         facts = [f"  {label}: {value}" for label, value in [*read, *model._facts()]]
-        typer.echo(
-            "\n".join([name, *worded([*facts, repr(table), chance]), *caution_lines(cautions)])
-        )
+        if predictive and model.method == BAYES:
+            table["predictive"] = list(predictive.values())
+        more = [f"{label} of {choices.period:g} years: {text}" for label, text in own.facts]
+        lines = worded([*facts, repr(table), *more, chance])
+        typer.echo("\n".join([name, *lines, *caution_lines(cautions)]))
         return
     how = {key: table.attrs[key] for key in ("method", "level", "simulations", "failures")}
     rows = table.reset_index().to_dict("records")
@@ -168,6 +177,7 @@ def fit(data: Any, as_json: AsJson = False, **options: Any) -> None:
         "cautions": cautions,
         "caution_codes": [each.code for each in found],
         "design_floods": [{key: _finite(value) for key, value in row.items()} for row in rows],
+        "predictive_floods": [{"return_period": t, "flow": q} for t, q in predictive.items()],
         "design_life": {
             "years": choices.design_life,
             "return_period": choices.period,

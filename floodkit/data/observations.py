@@ -95,6 +95,10 @@ class Observations(Summary):
     def __len__(self) -> int:
         return self.years.size
 
+    @property
+    def _dry_years(self) -> int:
+        return int(np.count_nonzero(self.gauged & (self.upper == 0)))
+
     def censored_below(self, threshold: float) -> "Observations":
         """The same, with nothing known of a flood under the threshold but that it was under."""
         low = self.upper < threshold

@@ -23,6 +23,7 @@ from floodkit.reports.report import Report, report
 
 _FORMATS = {"Web page": "html", "PDF": "pdf", "Excel workbook": "xlsx", "Notebook": "ipynb"}
 _MARKS = [("Point: 1.5", "."), ("Comma: 1,5", ",")]
+_METHODS = [("The usual one", None), ("Bayesian", "bayes")]
 _ORDERS = [("Yes: 01/02 is 1 February", True), ("No: 01/02 is 2 January", False)]
 #: The boxes that take a number, each with the unit that may be typed after it.
 _NUMBERS = {
@@ -33,6 +34,9 @@ _NUMBERS = {
     "completeness": "",
     "threshold": "",
     "since": "",
+    "low_threshold": "",
+    "rating_error": "",
+    "rating_above": "",
 }
 _NOTE = (
     "In JupyterLab there is a form here: upload your files or paste your columns, read the answer, "
@@ -157,15 +161,23 @@ class _Form:
             "threshold": text("Threshold", "every flood above this flow is known"),
             "since": text("Since", "from this year"),
         }
-        self.fields = usual | reading | history
+        method = {
+            "method": field(w.Dropdown, "Method", options=_METHODS),
+            "distribution": text("Distribution", "such as gev; if Bayesian, also glo, gev"),
+            "prior": text("Prior, if Bayesian", "rivers, flat, or such as skew 0 0.3"),
+            "low_threshold": text("Censor floods below", "a flow, if Bayesian"),
+            "rating_error": text("Rating error", "a share such as 0.2, if Bayesian"),
+            "rating_above": text("Rating doubtful above", "a flow"),
+        }
+        self.fields = usual | reading | history | method
         self.usual = {name: each.value for name, each in self.fields.items()}
         self.make_button = button(w.Button, "Make the report", button_style="primary")
         self.kind = field(w.Dropdown, "Format", options=_FORMATS)
         self.save_button = button(w.Button, "Save the report", disabled=True)
         self.result, self.saved = w.HTML().add_class("floodkit-readout"), w.HTML()
         folded = w.Accordion(
-            [w.VBox(list(group.values())) for group in (reading, history)],
-            titles=("If the file is ambiguous", "Historical floods"),
+            [w.VBox(list(group.values())) for group in (reading, history, method)],
+            titles=("If the file is ambiguous", "Historical floods", "The method"),
         )
         outcome = w.VBox([self.result, self.kind, self.save_button, self.saved])
         parts = [w.HTML(paragraph(_WELCOME)), self.slot, self.pasted, *usual.values(), folded]

@@ -8,6 +8,8 @@ finished with.
 import numpy as np
 
 from floodkit._core.arguments import Floats, chunks
+from floodkit._core.errors import FloodkitError
+from floodkit.data.observations import Observations
 from floodkit.distributions.bent import BentFamily
 from floodkit.distributions.special import log_remainder
 from floodkit.inference.likelihood import LONGEST_STEP, LogLikelihood, newton_maximum
@@ -17,6 +19,29 @@ from floodkit.statistics.moments import standardised
 _CHUNK = 2**15
 #: An interval's probability is that below its upper end, less that below its lower end.
 _SIGNS = np.array([-1.0, 1.0])
+
+
+def tallied(known: Observations, dry: bool = True) -> tuple[Floats, Floats, Floats, Floats]:
+    """The gauged and the older measured floods; each distinct interval, and the years in it.
+
+    With `dry`, the years of no flow are left out. An interval from zero is open below.
+    """
+    exact = known.lower == known.upper
+    measured = exact & (known.lower > 0) if dry else exact
+    gauged, old = (known.lower[measured & side] for side in (known.gauged, ~known.gauged))
+    if np.unique(gauged).size < 3:
+        raise FloodkitError(
+            f"Only {np.unique(gauged).size} different gauged floods are measured, and a fit needs "
+            "three. Check the record's codes and intervals."
+        )
+    # The ungauged years had their share of dry ones, which are among those under a threshold.
+    weights, quiet = np.ones(len(known)), ~known.gauged & (known.lower == 0)
+    if quiet.any():
+        expected = known._dry_years / known.gauged.sum() * np.count_nonzero(~known.gauged)
+        weights[quiet] = max(1 - expected / quiet.sum(), 0)
+    spans = np.column_stack([np.where(known.lower > 0, known.lower, -np.inf), known.upper])
+    ends, which = np.unique(spans[~exact], axis=0, return_inverse=True)
+    return gauged, old, ends, np.bincount(which.ravel(), weights[~exact], len(ends))
 
 
 class _Censored(LogLikelihood):

@@ -163,14 +163,16 @@ ESTIMATORS = {
 #: Expected moments need each year's interval and threshold, not rows of flows, so they stand
 #: outside the table, and whatever works through the table refuses them.
 EMA = "ema"
+#: Nor is the posterior one of `ESTIMATORS`.
+BAYES = "bayes"
 
 
 def method_named(name: str) -> str:
-    """The name of the method with this name or alias, which may be `EMA`."""
+    """The name of the method with this name or alias, which may be `EMA` or `BAYES`."""
     if isinstance(name, str) and name in ESTIMATORS:
         return name
     table = {key: e.name for e in ESTIMATORS.values() for key in (e.name, *e.aliases)}
-    return lookup(name, table | {EMA: EMA}, "method")
+    return lookup(name, table | {EMA: EMA, BAYES: BAYES, "bayesian": BAYES}, "method")
 
 
 def estimator_named(name: str) -> Estimator:
@@ -179,6 +181,11 @@ def estimator_named(name: str) -> Estimator:
         raise FloodkitError(
             "Method 'ema' (Bulletin 17C) censors some years of one river, which this analysis "
             "cannot allow for. Choose another method, or call fk.fit(record, 'lp3', method='ema')."
+        )
+    if method_named(name) == BAYES:
+        raise FloodkitError(
+            "Method 'bayes' gives a posterior, and this analysis needs one fitted distribution. "
+            "Choose another method, or call fk.fit(record, method='bayes')."
         )
     return ESTIMATORS[method_named(name)]
 

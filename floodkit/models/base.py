@@ -57,6 +57,8 @@ class FloodModel(Summary):
     _reach: ClassVar[float] = checks.SAFE_REACH
     #: Whether a procedure settles the family, so that the record's own test of fit does not.
     _prescribed: ClassVar[bool] = False
+    #: What its limits are called.
+    _interval_kind: ClassVar[str] = "confidence"
     #: The rows of `screen` that the model allows for.
     _allows_for: ClassVar[tuple[str, ...]] = ()
 
@@ -139,6 +141,11 @@ class FloodModel(Summary):
     def _account(self) -> tuple[str, Sequence[str]]:
         """How the design floods are found, and the literature, for a report."""
         return f"The design floods are quantiles of the {self.description}.", ()
+
+    @property
+    def _other_curves(self) -> dict[str, Callable[[Any], Numbers]]:
+        """Further floods to draw against return period, by label."""
+        return {}
 
     def _quantiles(self, periods: Any) -> Numbers:
         """The floods of these return periods, counted in years that are not dry."""
@@ -423,7 +430,7 @@ def interval(
     seed: int = DEFAULT_SEED,
     **options: Any,
 ) -> "Limits":
-    """Design floods with confidence limits, for any kind of model.
+    """Design floods with confidence limits, or credible ones, for any kind of model.
 
     The limits allow for the shortness of the record. They take the family as right, the flows as
     free of error and, unless a trend is fitted, the river as unchanging.

@@ -151,6 +151,43 @@ def on_record(sample: Sample) -> Iterator[Caution]:
     yield from on_dry_years(sample.dry_years, sample.n)
 
 
+def _on_agreement(known: Observations) -> Iterator[Caution]:
+    """A caution if a threshold was passed at very different rates with and without the gauge."""
+    n = int(known.gauged.sum())
+    for level in np.unique(known.floor[~known.gauged]):
+        period, reached = ~known.gauged & (known.floor == level), known.lower >= level
+        years, large, floods = period.sum(), reached[known.gauged].sum(), reached[period].sum()
+        table = [[large, n - large], [floods, years - floods]]
+        if scipy.stats.fisher_exact(table).pvalue < IMPROBABLE:
+            cause = "The history may have missed floods"
+            if floods * n > large * years:
+                cause = "The period may be too short, or the old floods overstated"
+            yield Caution(
+                "history-disagrees",
+                f"The threshold of {level:g} was reached in {large} of {n} gauged years, but in "
+                f"{floods} of {years} others, which is unlikely to be chance. {cause}, or the "
+                "river may have changed. The fit assumes none of these.",
+            )
+
+
+def on_observations(known: Observations, record: Record | None, dry: int) -> Iterator[Caution]:
+    """Cautions that hold whatever is fitted to all that is known of a river."""
+    n = int(known.gauged.sum())
+    yield from known.cautions
+    yield from on_values(Sample(known.lower[known.gauged & (known.lower == known.upper)], record))
+    yield from on_length(n - dry)
+    yield from on_dry_years(dry, n)
+    yield from _on_agreement(known)
+
+
+def on_batch(n: int, failures: int, shape: tuple[int, ...]) -> Iterator[Caution]:
+    """Cautions on a batch of fits."""
+    yield from on_length(n)
+    if failures:
+        text = f"{failures} of {np.prod(shape)} fits failed, and their parameters are NaN."
+        yield Caution("failed-samples", text)
+
+
 def on_support(sample: Sample, distribution: Distribution) -> Iterator[Caution]:
     """A caution for each end of the fitted range that has floods beyond it."""
     low, high = distribution.support

@@ -1,5 +1,6 @@
 """`fit`, which chooses among the estimators, and what a report fits when nothing else is asked."""
 
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
 from typing import Any
@@ -10,17 +11,19 @@ from floodkit._core.errors import FloodkitError
 from floodkit.data.observations import Intervals, Thresholds
 from floodkit.data.record import Record
 from floodkit.distributions import LogPearson3, family_named
-from floodkit.inference.estimators import EMA, ESTIMATORS, Family, method_named, methods_for
+from floodkit.inference.estimators import BAYES, EMA, ESTIMATORS, Family, method_named, methods_for
+from floodkit.models import checks
 from floodkit.models.base import FloodModel, procedure
+from floodkit.models.bayes import fit_bayes
 from floodkit.models.bulletin17c import fit_ema
 from floodkit.models.historical import FAMILIES, fit_historical
-from floodkit.models.plain import Fit, fit_plain
+from floodkit.models.plain import fit_plain
 from floodkit.statistics.positions import Positions
 
 
 def fit(
     data: Record | ArrayLike,
-    distribution: str | Family = "glo",
+    distribution: str | Family | Sequence[str | Family] = "glo",
     method: str | None = None,
     *,
     positions: Positions | None = None,
@@ -32,7 +35,12 @@ def fit(
     low_threshold: float | None = None,
     regional_skew: float | None = None,
     regional_skew_mse: float | None = None,
-) -> Fit:
+    prior: Any = None,
+    rating_error: float | None = None,
+    rating_above: float | None = None,
+    simulations: int | None = None,
+    seed: int | None = None,
+) -> Any:
     """Fit a distribution to annual maxima.
 
     Parameters
@@ -43,12 +51,14 @@ def fit(
         is fitted to the rest.
     distribution : str
         "glo", "gev", "gumbel", "gno" (or "ln3"), "pe3", "lp3", "gpa", "kappa", "wakeby" or "tcev".
-        "lp3" is fitted to the base-10 logarithms, so it refuses a zero in a plain array.
+        "lp3" is fitted to the base-10 logarithms, so it refuses a zero in a plain array. Method
+        "bayes" takes the first six, or a list of them, which it weights by their evidence.
     method : str
         "lmoments", the default. "moments" and "ml" (maximum likelihood) for families of two or
         three parameters. "ols" and "gls" (least squares) for the GLO, and "median", the Flood
         Estimation Handbook's fit. The TCEV has "ml" alone, which is its default. "ema" is Bulletin
         17C's expected moments, for "lp3" and one record of ten or more years; it gives an `EMAFit`.
+        "bayes" gives a `BayesFit`. Both use a record's historical floods.
     positions : str or array_like
         A plotting position. L-moments are unbiased without one; least squares uses "weibull".
     skew : {"plain", "adjusted"}
@@ -61,20 +71,29 @@ def fit(
         mean and the L-scale, and move the shape until that flood is its expected order statistic,
         as Ahmad does (§4.3). A test of fit then repairs its simulated records too.
     thresholds : list of (first_year, last_year, lower)
-        For "ema": periods in which any flood above `lower` would have been recorded. A year with
-        no flood is taken to have stayed below it. They add to the record's own history. With a
-        `lower` of infinity or 1e20, nothing is known of the period's ungauged years.
+        For "ema" and "bayes": periods in which any flood above `lower` would have been recorded. A
+        year with no flood is taken to have stayed below it. They add to the record's own history.
+        With a `lower` of infinity or 1e20, nothing is known of the period's ungauged years.
     intervals : dict of year to (lower, upper)
-        For "ema": floods known only to lie in a range. Each replaces its year's flow, if any.
+        For both: floods known only to lie in a range. Each replaces its year's flow, if any.
     low_threshold : float
-        For "ema": floods below it are censored. By default the multiple Grubbs-Beck test sets it.
-        With 0, only zeros are censored.
+        For both: floods below it are censored. For "ema" the multiple Grubbs-Beck test sets it by
+        default, and with 0 only zeros are censored. For "bayes" there is none by default.
     regional_skew, regional_skew_mse : float
         For "ema": a regional skew of the logarithms and its mean square error, both or neither.
+    prior : {"rivers", "flat"}, dict or Region
+        For "bayes". "rivers", the default, is what the national archives say of the shape. A dict
+        gives a parameter a normal prior, by its mean and standard deviation, as in
+        ``{"skew": (0, 0.3)}``. A `Region` gives the shapes of its other sites.
+    rating_error, rating_above : float
+        For "bayes", both or neither. The part of any flow above `rating_above` is multiplied by one
+        unknown factor, whose logarithm has a standard deviation of `rating_error`.
+    simulations, seed : int
+        For "bayes": the draws for each family, by default 16,384, or 2,048 in a batch.
 
     Returns
     -------
-    Fit
+    Fit or BayesFit
         In a batch, a sample with no fit gets NaN and is counted in `Fit.failures`. Alone, it
         raises a `FloodkitError` with the cause.
 
@@ -83,26 +102,44 @@ def fit(
     >>> round(fit([120, 150, 160, 180, 210, 240, 300, 520], "gev").design_flood(100))
     936
     """
-    family = family_named(distribution)
-    method = method_named(methods_for(family)[0] if method is None else method)
-    given = {"positions": positions, "skew": skew, "approximate": approximate or None}
-    given["repair"] = repair or None
-    options = {key: value for key, value in given.items() if value is not None}
-    censoring = {"thresholds": thresholds, "intervals": intervals, "low_threshold": low_threshold}
-    bulletin: dict[str, Any] = {
-        **censoring,
-        "regional_skew": regional_skew,
-        "regional_skew_mse": regional_skew_mse,
-    }
-    bulletin = {key: value for key, value in bulletin.items() if value is not None}
-    if method == EMA:
-        _check_ema(family, options)
-        return fit_ema(data, **bulletin)
-    if bulletin:
+    several = isinstance(distribution, list | tuple)
+    named: Any = distribution if several else [distribution]
+    families = [family_named(name) for name in named]
+    if not families:
+        raise FloodkitError("The list of distributions is empty. Name at least one, as 'glo'.")
+    method = method_named(methods_for(families[0])[0] if method is None else method)
+    if several and method != BAYES:
         raise FloodkitError(
-            f"{next(iter(bulletin))}= is for Bulletin 17C. Omit it, or fit 'lp3' with method='ema'."
+            "Several distributions are weighted together only by method= bayes. Give that, or name "
+            "one distribution."
         )
-    return fit_plain(data, family, ESTIMATORS[method], options and deepcopy(options))
+    own = _set(
+        positions=positions, skew=skew, approximate=approximate or None, repair=repair or None
+    )
+    censoring = _set(thresholds=thresholds, intervals=intervals, low_threshold=low_threshold)
+    bulletin = _set(regional_skew=regional_skew, regional_skew_mse=regional_skew_mse)
+    bayesian = _set(prior=prior, rating_error=rating_error, rating_above=rating_above)
+    bayesian |= _set(simulations=simulations, seed=seed)
+    if method == BAYES:
+        for option in own | bulletin:
+            advice = " Give a skew as a prior: prior={'skew': (mean, sd)}." * ("skew" in option)
+            raise FloodkitError(f"{option}= has no part in a Bayesian fit. Omit it.", python=advice)
+        return fit_bayes(data, families, **censoring, **bayesian)
+    for option in bayesian:
+        raise FloodkitError(f"{option}= is for method= bayes. Omit it, or use that method.")
+    if method == EMA:
+        _check_ema(families[0], own)
+        return fit_ema(data, **censoring, **bulletin)
+    for option in censoring | bulletin:
+        raise FloodkitError(
+            f"{option}= is for Bulletin 17C. Omit it, or fit 'lp3' with method='ema'."
+            + " Method 'bayes' takes it too." * (option in censoring)
+        )
+    return fit_plain(data, families[0], ESTIMATORS[method], own and deepcopy(own))
+
+
+def _set(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def _check_ema(family: Family, options: dict) -> None:
@@ -122,17 +159,36 @@ def _check_ema(family: Family, options: dict) -> None:
 def _single_site(
     record: Record,
     *,
-    distribution: str = "glo",
+    distribution: Any = "glo",
     method: str | None = None,
     history: bool = True,
     thresholds: Thresholds | None = None,
+    low_threshold: float | None = None,
+    prior: Any = None,
+    rating_error: float | None = None,
+    rating_above: float | None = None,
+    seed: int,
 ) -> FloodModel:
     """The record's own fit, with its historical floods wherever the family and method allow."""
+    given = _set(prior=prior, rating_error=rating_error, rating_above=rating_above)
+    if method == BAYES:
+        if not history and record.historical is not None:
+            unused = (*record.cautions, *checks.on_unused_history(record))
+            record = replace(record, historical=None, cautions=unused)
+        given |= _set(thresholds=thresholds, low_threshold=low_threshold)
+        return fit(record, distribution, method, **given, seed=seed)
+    if low_threshold is not None:
+        raise FloodkitError(
+            "low_threshold= is for the procedure 'bulletin17c', or method= bayes. Leave it out."
+        )
+    if given:
+        return fit(record, distribution, method, **given)  # which says why not
     past, censors = record.historical, distribution in FAMILIES and method in (None, "ml")
     if thresholds:
         if not censors:
             raise FloodkitError(
-                "Several thresholds need the GLO or the GEV by maximum likelihood, or Bulletin 17C."
+                "Several thresholds need the GLO or the GEV by maximum likelihood, Bulletin 17C, "
+                "or method= bayes."
             )
         return fit_historical(record, distribution, thresholds=thresholds)
     if history and censors and past is not None and None not in (past.threshold, past.period):

@@ -17,7 +17,7 @@ from floodkit.data.observations import Intervals, Observations, Thresholds, with
 from floodkit.data.record import Record
 from floodkit.distributions import Distribution, family_named
 from floodkit.inference import coverage
-from floodkit.inference.censored import Likelihood
+from floodkit.inference.censored import Likelihood, tallied
 from floodkit.inference.limits import STANDARD_PERIODS, Bounds, LimitMethod, Request, no_limits
 from floodkit.models import checks
 from floodkit.models.base import FloodModel
@@ -89,7 +89,7 @@ class HistoricalFit(FloodModel):
     @property
     def dry_years(self) -> int:
         """The gauged years with no flow. They have their own probability."""
-        return 0 if self.record is None else _dry(self._known)
+        return 0 if self.record is None else self._known._dry_years
 
     def interval(
         self,
@@ -140,24 +140,10 @@ class HistoricalFit(FloodModel):
 
     def _own_cautions(self) -> Iterator[Caution]:
         if self._batch_shape:
-            yield from checks.on_length(self.n)
-            if self.failures:
-                size = np.prod(self._batch_shape)
-                text = f"{self.failures} of {size} fits failed, and their parameters are NaN."
-                yield Caution("failed-samples", text)
+            yield from checks.on_batch(self.n, self.failures, self._batch_shape)
             return
-        known = self._known
-        measured = known.lower[known.gauged & (known.lower == known.upper)]
-        yield from known.cautions
-        yield from checks.on_values(Sample(measured, self.record))
-        yield from checks.on_length(self.n - self.dry_years)
-        yield from checks.on_dry_years(self.dry_years, self.n)
+        yield from checks.on_observations(self._known, self.record, self.dry_years)
         yield from checks.on_tail(self.distribution)
-        yield from _on_agreement(known)
-
-
-def _dry(known: Observations) -> int:
-    return int(np.count_nonzero(known.gauged & (known.upper == 0)))
 
 
 def fit_historical(
@@ -247,24 +233,7 @@ def fit_historical(
 
 def _likelihood_of(family: Any, known: Observations) -> Likelihood:
     """The likelihood of the years that were not dry."""
-    exact = known.lower == known.upper
-    gauged, old = (
-        known.lower[exact & (known.lower > 0) & side] for side in (known.gauged, ~known.gauged)
-    )
-    if np.unique(gauged).size < 3:
-        raise FloodkitError(
-            f"Only {np.unique(gauged).size} different gauged floods are measured, and a fit needs "
-            "three. Check the record's codes and intervals."
-        )
-    # The ungauged years had their share of dry ones, which are among those under a threshold.
-    weights, quiet = np.ones(len(known)), ~known.gauged & (known.lower == 0)
-    if quiet.any():
-        expected = _dry(known) / known.gauged.sum() * np.count_nonzero(~known.gauged)
-        weights[quiet] = max(1 - expected / quiet.sum(), 0)
-    spans = np.column_stack([np.where(known.lower > 0, known.lower, -np.inf), known.upper])
-    ends, which = np.unique(spans[~exact], axis=0, return_inverse=True)
-    years = np.bincount(which.ravel(), weights[~exact], len(ends))
-    return Likelihood(family, gauged[None], old[None], ends[None], years[None])
+    return Likelihood(family, *(part[None] for part in tallied(known)))
 
 
 def _likelihood_of_series(
@@ -313,25 +282,6 @@ def _series(
         raise FloodkitError("A flood before the gauged years is infinite. Correct it.")
     earlier = series[..., :-n].reshape(-1, series.shape[-1] - n)
     return sample, earlier, np.broadcast_to(level, sample.batch_shape).ravel()
-
-
-def _on_agreement(known: Observations) -> Iterator[Caution]:
-    """A caution if a threshold was passed at very different rates with and without the gauge."""
-    n = int(known.gauged.sum())
-    for level in np.unique(known.floor[~known.gauged]):
-        period, reached = ~known.gauged & (known.floor == level), known.lower >= level
-        years, large, floods = period.sum(), reached[known.gauged].sum(), reached[period].sum()
-        table = [[large, n - large], [floods, years - floods]]
-        if scipy.stats.fisher_exact(table).pvalue < checks.IMPROBABLE:
-            cause = "The history may have missed floods"
-            if floods * n > large * years:
-                cause = "The period may be too short, or the old floods overstated"
-            yield Caution(
-                "history-disagrees",
-                f"The threshold of {level:g} was reached in {large} of {n} gauged years, but in "
-                f"{floods} of {years} others, which is unlikely to be chance. {cause}, or the "
-                "river may have changed. The fit assumes none of these.",
-            )
 
 
 def measurements() -> list[dict[str, str]]:

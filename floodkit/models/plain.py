@@ -16,6 +16,7 @@ from floodkit.data.record import Record
 from floodkit.distributions import GEV, Distribution
 from floodkit.inference import one_record
 from floodkit.inference.estimators import (
+    BAYES,
     EMA,
     ESTIMATORS,
     Estimator,
@@ -200,6 +201,11 @@ def _usable(family: Family, ordered: Floats) -> Floats:
 
 def one_fit(given: object, what: str) -> Fit:
     """The fit of a single record's years that were not dry, or an error that says what needs it."""
+    if getattr(given, "method", None) == BAYES:
+        raise FloodkitError(
+            f"{what} takes one fitted distribution, and a Bayesian fit is a posterior of many. "
+            "Judge it by fk.plots.frequency_curve(fit), or fit by another method."
+        )
     if not isinstance(given, Fit) or given.distribution.batch_shape:
         raise FloodkitError(f"{what} takes the fit of one record, as fk.fit(record) gives.")
     if given.method == EMA:

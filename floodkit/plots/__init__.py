@@ -4,6 +4,7 @@ from floodkit.plots.atlas import river_map
 from floodkit.plots.diagnostics import density, edf, null_distribution, pp, qq, ratio_diagram
 from floodkit.plots.frequency import curve, frequency_curve, observations, return_period_axis
 from floodkit.plots.paper import probability_paper
+from floodkit.plots.promises import promised_and_observed
 from floodkit.plots.regions import dendrogram, growth_curves, site_map, site_scatter
 from floodkit.plots.series import time_series
 from floodkit.plots.style import COLOURS, new_axes
@@ -23,6 +24,7 @@ __all__ = [
     "observations",
     "pp",
     "probability_paper",
+    "promised_and_observed",
     "qq",
     "ratio_diagram",
     "return_period_axis",

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -181,6 +182,10 @@ def draw_models(
     for label, each in models:
         curve(each, ax=ax, label=literal(textwrap.fill(label, 48)))
     colour = ax.lines[-1].get_color()
+    for label, floods in first._other_curves.items() if len(models) == 1 else ():
+        periods = _periods(ax, 30)
+        with suppress(FloodkitError):  # It may not reach the end of a very long axis.
+            ax.plot(periods, floods(periods), label=label)
     top = 1.08 * max(highest, *(each.design_flood(longest) for _, each in models))
     if (limits := band()) is not None and limits.upper.notna().any():
         label = f"{100 * limits.level:g}% interval ({limits.method})"

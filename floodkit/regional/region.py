@@ -270,6 +270,19 @@ class Region(Summary):
         if self.batch_shape:
             raise FloodkitError(f"{what} takes one region, not a batch.")
 
+    def _skews(self, of_logs: bool, own: Floats) -> tuple[Floats, Floats]:
+        """The L-skewness and the length of each site but the one with these flows, for a prior."""
+        self._require_single("A prior")
+        if not self.has_flows and not of_logs:
+            return self.summary.t3.to_numpy(), np.array(self.lengths)
+        record = Record(own) if own.ndim == 1 and own.min() >= 0 else None
+        others = [x for x in self.flows.values() if not (record and record._is_same_gauge(x))]
+        others = [x[x > 0] if of_logs or x.min() == 0 else x for x in others]
+        others = [np.log(x) if of_logs else x for x in others if np.unique(x).size >= 4]
+        if len(others) < 2:
+            raise FloodkitError("A prior from a region needs two sites or more besides this one.")
+        return np.array([lmoments(x).t3 for x in others]), np.array([x.size for x in others])
+
     def variables(self, names: Sequence[str]) -> "pd.DataFrame":
         """Columns of the descriptors or of the summary, by name."""
         names = [names] if isinstance(names, str) else list(names)

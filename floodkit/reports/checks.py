@@ -48,6 +48,11 @@ class Part:
     references: list[str] = field(default_factory=list)
     #: Why the interval is as wide as it is, if the record's length is not the whole reason.
     why: str = ""
+    #: Labelled lines for page 1, and sections to follow the design floods.
+    facts: list[tuple[str, str]] = field(default_factory=list)
+    later: list[Section] = field(default_factory=list)
+    #: The predictive flood by return period, where there is one.
+    predictive: dict[float, float] = field(default_factory=dict)
 
 
 def screening(record: Record, family: str, model: FloodModel, choices: Choices) -> Part:
@@ -91,7 +96,12 @@ def _verdict(row: Any, floods: Any) -> str:
     return "smallest floods impossible" if np.count_nonzero(floods < lowest) > 1 else "passes"
 
 
-def _reason(name: str | None, verdict: str | None) -> str:
+def _reason(name: str | None, verdict: str | None, several: bool) -> str:
+    if several:
+        return (
+            "No one distribution is chosen: those that were asked for are weighted by their "
+            "evidence. These fits to the record alone are a check on them."
+        )
     if name is None:
         return (
             "The procedure that was asked for settles the distribution. These fits to the record "
@@ -188,7 +198,10 @@ def comparison(model: FloodModel, record: Record, used: str | None, choices: Cho
             marked=[i for i, name in enumerate(table.index) if name == used],
         ),
         *(Text(cause, f"No {FAMILIES[name].label}.") for name, cause in table.failed.items()),
-        Text(_reason(used, verdicts.get(used)), lead="The choice."),
+        Text(
+            _reason(used, verdicts.get(used), len(getattr(model, "weights", "")) > 1),
+            lead="The choice.",
+        ),
         Figure(
             draw,
             "The fitted distributions, and those floods at Gringorten's plotting positions.",

@@ -9,11 +9,14 @@ import numpy as np
 from floodkit._core.display import figures, listed
 from floodkit._core.errors import Caution, FloodkitError, as_cautions
 from floodkit.models.base import FloodModel
+from floodkit.models.bayes import BayesFit
+from floodkit.models.historical import HistoricalFit
 from floodkit.models.peaks import PeaksFit
+from floodkit.models.plain import Fit
 from floodkit.models.trend import TrendFit
 from floodkit.regional.feh import Analysis
 from floodkit.regional.growth import GrowthCurve
-from floodkit.reports import checks, feh, notebook, prose, region, river
+from floodkit.reports import checks, feh, notebook, predictive, prose, region, river
 from floodkit.reports.checks import Part
 from floodkit.reports.choices import Choices
 from floodkit.reports.document import (
@@ -67,8 +70,11 @@ def _trend(fit: TrendFit, floods: Any, choices: Choices) -> Part:
     )
 
 
-#: The kinds of model that have working of their own to show. Any other needs none.
+#: The kinds of model that have more to show. Any other needs nothing here.
 _WORKING: dict[type, Callable[[Any, Any, Choices], Part]] = {
+    Fit: predictive.beside,
+    HistoricalFit: predictive.beside,
+    BayesFit: predictive.own,
     PeaksFit: _peaks,
     TrendFit: _trend,
     GrowthCurve: region.working,
@@ -140,8 +146,8 @@ def document(model: FloodModel, choices: Choices, options: Mapping[str, Any]) ->
     ]
     lead = "What pooling buys." if of_region else "Why the interval is as wide as it is."
     why = [Text(own.why, lead)] if own.why else river.why(model, floods, choices)
-    sections = [*(section for part in parts for section in part.sections), *results]
-    sections += [prose.uncertainty(why, choices), prose.caution_section(cautions)]
+    sections = [*(section for part in parts for section in part.sections), *results, *own.later]
+    sections += [prose.uncertainty(why, choices, model), prose.caution_section(cautions)]
     worded = choices.wording(model)
     sections = worded(sections)  # The methods, which cite the literature, stay as they are.
     count = f"{len(cautions)}, in section {len(sections)}" if cautions else "none raised"
@@ -171,7 +177,9 @@ def document(model: FloodModel, choices: Choices, options: Mapping[str, Any]) ->
         kind=worded("Regional flood frequency report" if of_region else "Flood frequency report"),
         title=choices.title or model._name or unnamed,
         answer=worded(answer),
-        summary=worded([Facts([*facts, ("Cautions", count)]), *_beside_the_answer(cautions)]),
+        summary=worded(
+            [Facts([*own.facts, *facts, ("Cautions", count)]), *_beside_the_answer(cautions)]
+        ),
         sections=[*with_appendix(sections), provenance],
         footer=footer,
         data=data,

@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -16,7 +17,7 @@ from floodkit.data.peaks import Peaks
 from floodkit.data.record import Record
 from floodkit.data.units import conversion, standard
 from floodkit.distributions import family_named
-from floodkit.inference.estimators import EMA, method_named
+from floodkit.inference.estimators import BAYES, EMA, method_named
 from floodkit.models.base import PROCEDURES, FloodModel, as_model
 from floodkit.models.peaks import fit_peaks
 from floodkit.readers.agencies import holds_peaks, read_descriptors, read_peaks
@@ -37,8 +38,9 @@ from floodkit.statistics.declustering import peaks_over_threshold
 OPTIONS = (
     "procedure", "distribution", "method", "history", "regional_skew", "regional_skew_mse",
     "low_threshold", "peaks_over", "separation", "trough", "trend", "at", "network", "descriptors",
-    "edition", "correlation", "site",
+    "edition", "correlation", "site", "prior", "rating_error", "rating_above",
 )  # fmt: skip
+_NORMAL = re.compile(r"([A-Za-z]+)[\s=:(]+([-+]?\d*\.?\d+)[\s,±]+(\d*\.?\d+)\)?")
 
 
 def _one(subject: Record | Region, what: str) -> Record:
@@ -263,6 +265,33 @@ def _implied(data: Any, options: dict[str, Any]) -> str | None:
     return name or ("trend" if "trend" in options else None)
 
 
+def _families(given: Any) -> str | list[str]:
+    """The name of a family, or of several, which may be written as "glo,gev"."""
+    named = re.split(r"\s*[,+]\s*", given.strip()) if isinstance(given, str) else given
+    names = [family_named(n).name for n in (named if isinstance(named, list | tuple) else [named])]
+    return names[0] if len(names) == 1 else names
+
+
+def _prior(given: Any) -> Any:
+    """A prior as `fit` takes it. Text may also be "skew=0,0.3", or name a region's files."""
+    if isinstance(given, str) and given.strip().casefold() in ("rivers", "flat"):
+        return given.strip()
+    if inputs.is_path(given) and os.path.exists(os.path.expanduser(given)):
+        region = inputs.subject(given, {})[0]
+        if not isinstance(region, Region):
+            raise FloodkitError("The file of a prior must hold several stations, and it has one.")
+        return region
+    if not isinstance(given, str):
+        return given
+    pairs = [_NORMAL.fullmatch(part.strip().replace("−", "-")) for part in given.split(";")]
+    if not all(pairs):
+        raise FloodkitError(
+            f"The prior {given!r:.40} is not 'rivers', 'flat', or a file or a folder of similar "
+            "rivers. Nor is it a parameter with its mean and standard deviation, as 'skew 0 0.3'."
+        )
+    return {pair[1].lower(): (float(pair[2]), float(pair[3])) for pair in pairs if pair}
+
+
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """The options that were set: None is no setting, and nor is the history left on."""
     options = options | {"history": None if options.get("history", True) else False}
@@ -286,7 +315,9 @@ def model_for(data: Any, given: dict[str, Any], seed: int, *, pool: bool = True)
     options = {name: value for name, value in given.items() if name in OPTIONS}
     reading = {name: value for name, value in given.items() if name not in OPTIONS}
     if "distribution" in options:
-        options["distribution"] = family_named(options["distribution"]).name
+        options["distribution"] = _families(options["distribution"])
+    if "prior" in options:
+        options["prior"] = _prior(options["prior"])
     if "method" in options:
         options["method"] = method_named(options["method"])
     if "history" in options and reading.keys() & {"threshold", "since"}:
@@ -295,6 +326,11 @@ def model_for(data: Any, given: dict[str, Any], seed: int, *, pool: bool = True)
             "Do one or the other."
         )
     name = _implied(data, options)
+    if isinstance(options.get("distribution"), list) and options.get("method") != BAYES:
+        raise FloodkitError(
+            "Several distributions are weighted together only by method= bayes. Give that, or name "
+            "one distribution."
+        )
     if name is None and inputs.is_file(data) and not inputs.is_folder(data):
         data = as_source(data)
         name = "peaks" if holds_peaks(data) else None

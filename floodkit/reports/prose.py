@@ -38,12 +38,12 @@ def heading(words: str, units: str | None) -> str:
     return f"{words} ({typeset(units) if units else 'units of the input'})"
 
 
-def answer(row: Any, units: str | None, choices: Choices) -> str:
+def answer(row: Any, units: str | None, choices: Choices, kind: str = "confidence") -> str:
     """An estimate and its interval, as part of a sentence."""
     if np.isnan([row.lower, row.upper]).all():
         return f"{with_units(row.estimate, units)}, with no confidence interval"
     return (
-        f"{with_units(row.estimate, units)}, with a {choices.confidence} confidence interval of "
+        f"{with_units(row.estimate, units)}, with a {choices.confidence} {kind} interval of "
         f"{limits_in_words(row.estimate, row.lower, row.upper, units)}"
     )
 
@@ -90,7 +90,7 @@ def risk(choices: Choices, periods: Sequence[float]) -> list[Block]:
     ]
 
 
-def uncertainty(why: Sequence[Block], choices: Choices) -> Section:
+def uncertainty(why: Sequence[Block], choices: Choices, model: FloodModel) -> Section:
     """The section on the interval: why it is as it is, and the errors that it leaves out."""
     climate = "No allowance has been made for it. National guidance gives percentages to add."
     if choices.climate_allowance is not None:
@@ -110,9 +110,12 @@ def uncertainty(why: Sequence[Block], choices: Choices) -> Section:
         "Climate change.": f"The estimate describes the climate of the record. {climate}",
     }
     said = Text(
-        "The interval allows for the shortness of the records behind it, and takes the "
-        "distribution as right. It leaves out these errors too, any of which can be larger."
+        "The interval allows for the shortness of the records behind it, and not for a river that "
+        "follows some other distribution. It leaves out these errors too, any of which can be "
+        "larger."
     )
+    if getattr(model, "rating_error", 0):
+        del points["Rating-curve error."]
     errors = Points([Text(text, lead) for lead, text in points.items()])
     return Section("How sure is the answer?", [*why, said, errors])
 

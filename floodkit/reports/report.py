@@ -114,7 +114,7 @@ def report(
     data: FloodModel | Record | Peaks | Region | Mapping | ArrayLike | Readable,
     path: str | os.PathLike[str] | None = None,
     *,
-    distribution: str | None = None,
+    distribution: str | Sequence[str] | None = None,
     method: str | None = None,
     return_period: ArrayLike = 100,
     level: float = 0.95,
@@ -138,6 +138,9 @@ def report(
     title: str | None = None,
     seed: int = DEFAULT_SEED,
     quantity: str | None = None,
+    prior: Any = None,
+    rating_error: float | None = None,
+    rating_above: float | None = None,
     **reading: Any,
 ) -> Report:
     """Write the report on a model, or on a river or a region after fitting one.
@@ -149,8 +152,9 @@ def report(
         or a folder is read first. Several stations make a region.
     path : str or path, optional
         Where to write it, ending in .html, .pdf, .xlsx or .ipynb. It is never the input.
-    distribution : str, optional
-        By default the GLO for one river, and for a region the family whose Z is nearest 0.
+    distribution : str or list, optional
+        By default the GLO for one river, and for a region the family whose Z is nearest 0. Method
+        "bayes" takes several.
     method : str, optional
         The estimator for one river, as in `fit`.
     return_period : float or list
@@ -190,6 +194,9 @@ def report(
         The same seed gives the same report.
     quantity : str, optional
         What the values are if not flows, such as "water level". The report uses this word.
+    prior, rating_error, rating_above : optional
+        For method "bayes", as in `fit`, and so is `low_threshold`. The prior may also be the path
+        of a region's file or folder.
     **reading
         For a file, the options of `read`. For any data, `to_units`, the units of the report; and
         for one river, `threshold` and `since`: every flood above that flow is known from that year.
@@ -208,11 +215,12 @@ def report(
 
     choices = Choices(**{each.name: asked[each.name] for each in fields(Choices)})
     given = procedures.given({name: asked[name] for name in procedures.OPTIONS} | reading)
-    sources = [each for used in (data, network, descriptors) for each in inputs.paths(used)]
+    sources = [each for used in (data, network, descriptors, prior) for each in inputs.paths(used)]
     if path is not None:
         _target(path, sources)
     model = procedures.model_for(data, given, choices.seed)
     shown = {name: value for name, value in given.items() if name not in ("network", "descriptors")}
+    shown |= {"prior": "the region"} if isinstance(shown.get("prior"), Region) else {}
     document = documents.document(model, choices, shown)
     made = Report(
         document, [*sources, *(p for x in document.data.values() for p in inputs.paths(x))]

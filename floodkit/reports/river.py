@@ -31,7 +31,7 @@ FIXED_TAIL = (
 
 def has_fixed_tail(model: FloodModel) -> bool:
     """Whether the family has no shape for the data to settle."""
-    return len(model.parameters) < 3
+    return len(model.parameters) < 3 and len(getattr(model, "weights", "")) < 2
 
 
 def answer(model: FloodModel, floods: Any, choices: Choices) -> tuple[str, list[tuple[str, str]]]:
@@ -48,8 +48,9 @@ def answer(model: FloodModel, floods: Any, choices: Choices) -> tuple[str, list[
         flood = with_units(choices.allowed(row.estimate), units)
         said = f"{flood}; the allowance is no part of the estimate"
         facts.append((prose.allowance_heading(choices), said))
+    said = prose.answer(row, units, choices, model._interval_kind)
     return (
-        f"The {choices.period:g}-year flood{of}{model._when} is {prose.answer(row, units, choices)}"
+        f"The {choices.period:g}-year flood{of}{model._when} is {said}"
         f"{'' if units else ', in the units of the input'}."
     ), facts
 
@@ -76,6 +77,7 @@ def beside_the_record(
             ours = fit(record, family, model.method).design_flood(period)
             text += f", and by maximum likelihood with no trend {with_units(ours, record.units)}"
     far = abs(ours - row.estimate) >= 0.1 * row.estimate > 0
+    far &= model._interval_kind == "confidence"  # A prior is meant to move the estimate.
     return [Text(remark)], [Caution("methods-disagree", f"{text}.")] * bool(far)
 
 
@@ -97,8 +99,8 @@ def curve_section(model: FloodModel, floods: Any, choices: Choices) -> Section:
 
     figure = Figure(
         draw,
-        f"The flood frequency curve, with its {choices.confidence} confidence band. A wide band "
-        "may leave the top of the figure; the next table has its limits.",
+        f"The flood frequency curve, with its {choices.confidence} {model._interval_kind} band. A "
+        "wide band may leave the top of the figure; the next table has its limits.",
         "Flow against return period: the observed floods, the fitted curve, and a band that "
         "widens towards rare floods.",
         height=4,
