@@ -30,6 +30,7 @@ WRITERS = {
     ".html": "html",
     ".htm": "html",
     ".pdf": "pdf",
+    ".docx": "word",
     ".xlsx": "workbook",
     ".ipynb": "notebook",
 }
@@ -39,7 +40,7 @@ def _writer(suffix: str) -> str:
     if suffix.lower() not in WRITERS:
         raise FloodkitError(
             f"A report cannot be written as {suffix or 'a file with no extension'}. End its name "
-            "in .html, .pdf, .xlsx or .ipynb."
+            "in .html, .pdf, .docx, .xlsx or .ipynb."
         )
     return WRITERS[suffix.lower()]
 
