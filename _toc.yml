@@ -26,6 +26,7 @@ parts:
       - file: notebooks/16_peaks_over_threshold
       - file: notebooks/17_trend_and_change
       - file: notebooks/18_national_methods
+      - file: notebooks/21_what_other_rivers_know
   - caption: Your own work
     chapters:
       - file: notebooks/19_your_river
@@ -41,6 +42,7 @@ parts:
       - file: notebooks/practicals/p7_historical_floods
       - file: notebooks/practicals/p8_pooling
       - file: notebooks/practicals/p9_clustering
+      - file: notebooks/practicals/p10_posterior
   - caption: The publications
     chapters:
       - file: book/scorecard
