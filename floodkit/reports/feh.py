@@ -1,10 +1,15 @@
 """The working of the Flood Estimation Handbook's statistical method, for a report."""
 
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from floodkit._core.display import figures
 from floodkit.regional.feh import Analysis
-from floodkit.regional.feh.editions import EDITIONS
+from floodkit.regional.feh.curves import LABELS, median_growth
+from floodkit.regional.feh.editions import RURAL
+from floodkit.regional.feh.options import Reasons
 from floodkit.reports.checks import Part
 from floodkit.reports.choices import Choices
 from floodkit.reports.document import Block, Column, Facts, Section, Table, Text
@@ -19,8 +24,21 @@ _WHY = (
 
 
 def _table(name: str, caption: str, frame: Any, columns: dict[str, Column]) -> Table:
-    rows = [[str(station), *values] for station, *values in frame[list(columns)].itertuples()]
+    cells = frame[list(columns)].astype(object)
+    cells = cells.where(cells.notna() & (cells != ""), None)
+    rows = [[str(station), *values] for station, *values in cells.itertuples()]
     return Table(name, caption, [Column("Station"), *columns.values()], rows)
+
+
+def _changes(name: str, added: Reasons, removed: Reasons) -> list[Block]:
+    """A table of the stations that were chosen or refused, if there are any."""
+    rows = [
+        [station, change, reason or "None given"]
+        for change, stations in (("Added", added), ("Removed", removed))
+        for station, reason in stations.items()
+    ]
+    columns = [Column("Station"), Column("Change"), Column("Reason")]
+    return [Table(name, f"{name}, and their reasons.", columns, rows)] if rows else []
 
 
 def _qmed(analysis: Analysis) -> Section:
@@ -31,13 +49,16 @@ def _qmed(analysis: Analysis) -> Section:
         "descriptors": ("Descriptors alone", qmed.from_descriptors),
     }
     routes = {route: row for route, row in routes.items() if row[1] is not None}
-    names = EDITIONS[analysis.edition].names
+    names, options = analysis._site.edition.names, analysis._site.options
+    facts = [(name, f"{site[name]:g}") for name in names]
+    if year := options.urban_year:
+        facts.append((f"{names.urbext} in {year}", f"{analysis._site.catchment.urbext:.3g}"))
     blocks: list[Block] = [
         Text(
             "QMED is the median annual flood. The estimates from descriptors include a factor of "
             f"{qmed.urban_factor:.3f} for towns. The marked one is used."
         ),
-        Facts([(name, f"{site[name]:g}") for name in names]),
+        Facts(facts),
         Table(
             "QMED",
             "QMED by each route.",
@@ -55,10 +76,36 @@ def _qmed(analysis: Analysis) -> Section:
             "weight": Column("Weight", "decimal", 3),
         }
         blocks.append(_table("Donors", "The donors.", qmed.donors, columns))
+    blocks += _changes("Changes to the donors", options.add_donors, options.remove_donors)
     return Section("The index flood", blocks)
 
 
+def _account(analysis: Analysis) -> str:
+    """How the group was made and pooled."""
+    group, site = analysis.group, analysis._site
+    options = site.options
+    urban = group.subject is not None and site.descriptors[site.edition.names.urbext] > RURAL
+    said = {
+        f"The group holds {len(group)} stations: the rural catchments most like this one": True,
+        " in area and rainfall": site.edition.small,
+        ", the site itself": group.subject is not None,
+        ", and any that were added by choice": bool(options.include),
+        ".": True,
+        " The site is urban, so its ratios are made rural before they are pooled.": urban,
+        " The site's L-CV has the extra, enhanced single-site weight.": group.site_weight,
+        " Each station's ratios are adjusted for its non-flood years.": options.non_flood_years,
+        f" Allowing for towns, the group gives an L-CV of {analysis.cv:.3f} and an L-skewness of "
+        f"{analysis.t3:.3f}. Its heterogeneity H2 is {figures(analysis.heterogeneity.h2, 2)}; "
+        "above 2, the Handbook advises a review.": True,
+        " The group has not been reviewed by a hydrologist.": not (
+            options.include or options.exclude
+        ),
+    }
+    return "".join(words for words, holds in said.items() if holds)
+
+
 def _group(analysis: Analysis) -> Section:
+    group, options = analysis.group, analysis._site.options
     columns = {
         "distance": Column("Similarity distance", "decimal", 2),
         "n": Column("Years", "whole"),
@@ -66,18 +113,61 @@ def _group(analysis: Analysis) -> Section:
         "cv": Column("L-CV", "decimal", 3),
         "t3": Column("L-skewness", "decimal", 3),
         "cv_weight": Column("Weight of L-CV", "decimal", 3),
+        "t3_weight": Column("Weight of L-skewness", "decimal", 3),
     }
-    said = (
-        f"The group holds the {len(analysis.region)} rural catchments that are most like this "
-        f"one. Allowing for towns, they give an L-CV of {analysis.cv:.3f} and an L-skewness of "
-        f"{analysis.t3:.3f}. Their heterogeneity H2 is {figures(analysis.heterogeneity.h2, 2)}; "
-        "above 2, the Handbook advises a review. The group has not been reviewed by a hydrologist."
+    pooled = _table(
+        "Pooling group", "The pooling group, with its ratios as recorded.", group, columns
     )
-    table = _table("Pooling group", "The pooling group.", analysis.group, columns)
-    return Section("The pooling group", [Text(said), table])
+    columns = {"name": Column("Name")} if group["name"].any() else {}
+    columns |= {
+        "t4": Column("L-kurtosis", "decimal", 3),
+        "discordancy": Column("Discordancy", "decimal", 2),
+        "non_flood_years": Column("Non-flood years", "whole"),
+        "rural_cv": Column("L-CV as pooled", "decimal", 3),
+        "rural_t3": Column("L-skewness as pooled", "decimal", 3),
+    }
+    caption = "The stations' records. A non-flood year has a maximum below half of the median."
+    if np.isfinite(group.critical):
+        caption += f" A row is marked if its discordancy is above {group.critical:.3g}."
+    records = _table("Pooled records", caption, group, columns)
+    records = replace(records, marked=np.flatnonzero(group["discordant"]).tolist())
+    area, saar, *fractions = group.site
+    columns = {area: Column(f"{area} (km²)", "data"), saar: Column(f"{saar} (mm)", "data")}
+    columns |= {name: Column(name, "decimal", 3) for name in fractions}
+    places = _table("Pooled catchments", "The catchments, below the site's.", group, columns)
+    places = replace(places, rows=[["The site", *group.site.values()], *places.rows], marked=[0])
+    changes = _changes("Changes to the group", options.include, options.exclude)
+    return Section(
+        "The pooling group", [Text(_account(analysis)), *changes, pooled, records, places]
+    )
+
+
+def _curves(analysis: Analysis, period: float) -> Section:
+    z = analysis.z_scores
+    rows = [
+        [
+            label,
+            z[name],
+            "accepted" if name in z.accepted else "rejected",
+            analysis.qmed.value
+            * max(median_growth(analysis.cv, analysis.t3, name).design_flood(period), 0),
+        ]
+        for name, label in LABELS.items()
+    ]
+    columns = [Column("Growth curve"), Column("Z", "decimal", 2), Column("Verdict")]
+    columns.append(Column(f"{period:g}-year flood (m³/s)", "flow"))
+    said = (
+        "Z asks whether a curve could give the group's average L-kurtosis. It does not test the "
+        "L-skewness, which the Gumbel alone does not match. Kappa3 lies between the GLO and the "
+        "GEV. The marked curve is used."
+    )
+    used = list(LABELS).index(analysis._site.options.distribution)
+    return Section(
+        "The growth curve", [Text(said), Table("Growth curves", z.caption, columns, rows, [used])]
+    )
 
 
 def working(analysis: Analysis, floods: Any, choices: Choices) -> Part:
-    """QMED and the pooling group."""
+    """QMED, the pooling group and the choice of growth curve."""
     why = _WHY.format(share=floods.qmed_share[choices.period]) if floods.method else ""
-    return Part([_qmed(analysis), _group(analysis)], why=why)
+    return Part([_qmed(analysis), _group(analysis), _curves(analysis, choices.period)], why=why)

@@ -99,7 +99,8 @@ def test_distances_and_pooling_weights_by_hand(year, squared, cv_ratio, t3_ratio
     stations = small({}, other, *[{"AREA": 3000}] * 3, lengths=[21, 41, 21, 21, 21])
     group = feh.pooling_group(SITE, stations, edition=year)
     assert group["distance"][:2].tolist() == pytest.approx([0, math.sqrt(sum(squared))], rel=1e-4)
-    ratios = group.loc["2"] / group.loc["1"]
+    weights = group[["cv_weight", "t3_weight"]]
+    ratios = weights.loc["2"] / weights.loc["1"]
     assert [ratios["cv_weight"], ratios["t3_weight"]] == pytest.approx([cv_ratio, t3_ratio], 1e-3)
     cvs = [fk.lmoments(stations.record(s)).cv for s in group.index]
     assert group.pooled_cv == pytest.approx(np.average(cvs, weights=group["cv_weight"]))

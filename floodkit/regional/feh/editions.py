@@ -13,6 +13,8 @@ RURAL = 0.03
 LARGEST_URBAN_FACTOR = 10.0
 #: In km². Below it, QMED from descriptors is much less sure.
 SMALL = 25
+#: In km². The method for small catchments is allowed up to it.
+LARGEST_SMALL = 40
 
 
 class Catchment(NamedTuple):
@@ -45,6 +47,22 @@ class Edition:
     #: The root mean square of ln(gauged QMED / QMED from descriptors) in the national archive, at
     #: catchments that are not small and then at those that are. benchmarks/feh_archive.py gives it.
     scatter: tuple[float, float]
+    #: The a to d of the urban expansion factor, a + b arctan((year - c) / d).
+    expansion: tuple[float, float, float, float]
+    #: Of the 2008 edition: whose equations these are, and whether they are for small catchments.
+    practice: str | None = None
+    small = False
+
+    @property
+    def title(self) -> str:
+        """The year, and which of its forms is meant."""
+        small = ", small catchment" * self.small
+        return f"{self.year} ({self.practice} practice{small})" if self.practice else str(self.year)
+
+    def expanded(self, urbext: Numbers, year: int) -> Numbers:
+        """URBEXT as it is expected to stand in a year."""
+        a, b, c, d = self.expansion
+        return np.minimum(urbext * (a + b * np.arctan((year - c) / d)), 1)
 
     def lacking(self, descriptors: Mapping[str, float], *, pooling: bool = False) -> list[str]:
         """The descriptors that are absent, or zero where the equations cannot take a zero."""
@@ -75,16 +93,22 @@ class Edition:
         terms = zip(self.similarity, self._terms(subject), self._terms(others), strict=True)
         return np.sqrt(sum(w * ((a - b) / scale) ** 2 for (w, scale), a, b in terms))
 
-    def weights(self, distance: Floats, n: Floats) -> Floats:
-        """The weights of a group's L-CVs, then of its L-skewnesses. Each row adds up to 1."""
-        weights = 1 / np.array(self._variances(distance, n))
-        return weights / weights.sum(axis=1, keepdims=True)
+    def weights(self, distance: Floats, n: Floats, favoured: Floats) -> Floats:
+        """The weights of a group's L-CVs, then of its L-skewnesses. Each row adds up to 1.
 
-    def rural_cv(self, cv: Floats, urbext: Floats) -> Floats:
-        """The L-CVs of stations, as they are pooled."""
-        return cv
+        A gauged site that is `favoured` first takes the share of its variance that is not due to
+        sampling. The rest goes to the whole group.
+        """
+        variances = np.array(self._variances(distance, n))
+        first = favoured * np.array(self._variances(distance, n * np.inf)) / variances
+        shares = 1 / variances / (1 / variances).sum(axis=1, keepdims=True)
+        return first + (1 - first.sum(axis=1, keepdims=True)) * shares
 
-    def urban_ratios(self, cv: float, t3: float, urbext: float) -> tuple[float, float]:
+    def rural_ratios(self, cv: Floats, t3: Floats, urbext: Floats) -> tuple[Floats, Floats]:
+        """The ratios of stations as they are pooled, with the urban adjustment undone."""
+        return self.urban_ratios(cv, t3, -urbext)
+
+    def urban_ratios(self, cv: Numbers, t3: Numbers, urbext: Numbers) -> tuple[Numbers, Numbers]:
         """A rural L-CV and L-skewness, adjusted for the towns."""
         raise NotImplementedError
 
@@ -105,13 +129,30 @@ class _Of2008(Edition):
     names = Catchment("AREA", "SAAR", "FARL", "BFIHOST", "URBEXT2000", "FPEXT")
     regression = (8.3062, 0.8510, 0.1536, 3.4451, 0.0460)
     decay = (0.3998, 0.0283, 0.9494)
-    similarity = ((3.2, 1.28), (0.5, 0.37), (0.1, 0.05), (0.2, 0.04))
+    similarity: tuple[tuple[float, float], ...] = (
+        (3.2, 1.28),
+        (0.5, 0.37),
+        (0.1, 0.05),
+        (0.2, 0.04),
+    )
     station_years = 500
     donors = 6
     unlike = 1.5
     scatter = (0.39, 0.73)
+    expansion = (0.7851, 0.2124, 1967.5, 20.32)
+    practice = "original"
 
-    def urban_ratios(self, cv: float, t3: float, urbext: float) -> tuple[float, float]:
+    def __init__(self, small: bool = False) -> None:
+        if small:
+            self.small, self.donors, self.unlike = True, 1, 1.3
+            self.similarity = ((1, 1.264), (1, 0.349))
+
+    def rural_ratios(self, cv: Floats, t3: Floats, urbext: Floats) -> tuple[Floats, Floats]:
+        # The original practice pools a rural station as it stands.
+        undone = (urbext > RURAL) | (self.practice == "current")
+        return super().rural_ratios(cv, t3, urbext * undone)
+
+    def urban_ratios(self, cv: Numbers, t3: Numbers, urbext: Numbers) -> tuple[Numbers, Numbers]:
         return cv * 0.5547**urbext, (t3 + 1) * 1.1545**urbext - 1
 
     def _urban_factor(self, c: Catchment) -> Numbers:
@@ -119,13 +160,30 @@ class _Of2008(Edition):
         return (1 + c.urbext) ** 0.37 * runoff**2.16
 
     def _terms(self, c: Catchment) -> tuple[Numbers, ...]:
-        return np.log(c.area), np.log(c.saar), c.farl, c.fpext
+        return (np.log(c.area), np.log(c.saar), c.farl, c.fpext)[: len(self.similarity)]
 
     def _variances(self, distance: Floats, n: Floats) -> tuple[Floats, Floats]:
         return (
             0.0047 * np.sqrt(distance) + 0.00115 + 0.02609 / (n - 1),
             0.0219 * (1 - np.exp(-distance / 0.2360)) + 0.2743 / (n - 2),
         )
+
+
+class _Current2008(_Of2008):
+    """The 2008 edition as it was later applied."""
+
+    practice = "current"
+    names = _Of2008.names._replace(bfihost="BFIHOST19")
+    decay = (0.4598, 0.0200, 0.4785)
+    scatter = (0.39, 0.73)
+
+    def urban_ratios(self, cv: Numbers, t3: Numbers, urbext: Numbers) -> tuple[Numbers, Numbers]:
+        return cv * 0.68654 ** (1.567 * urbext), (t3 + 1) * 1.096017 ** (1.567 * urbext) - 1
+
+    def _urban_factor(self, c: Catchment) -> Numbers:
+        paved = 0.3 * 1.567 * c.urbext
+        runoff = 1 + paved * (70 / (69.366 - 65.686 * c.bfihost) - 1)
+        return (1 + paved) ** 1.25 * runoff**1.33
 
 
 class _Of2025(Edition):
@@ -138,11 +196,9 @@ class _Of2025(Edition):
     donors = 8
     unlike = 2.0
     scatter = (0.39, 0.72)
+    expansion = (0.7492, 0.3927, 1978.82, 48.7345)
 
-    def rural_cv(self, cv: Floats, urbext: Floats) -> Floats:
-        return cv / 0.5269**urbext
-
-    def urban_ratios(self, cv: float, t3: float, urbext: float) -> tuple[float, float]:
+    def urban_ratios(self, cv: Numbers, t3: Numbers, urbext: Numbers) -> tuple[Numbers, Numbers]:
         return cv * 0.5269**urbext, t3
 
     def _urban_factor(self, c: Catchment) -> Numbers:
@@ -162,6 +218,8 @@ class _Of2025(Edition):
 
 #: The newest comes first.
 EDITIONS: dict[int, Edition] = {2025: _Of2025(), 2008: _Of2008()}
+#: The forms of the 2008 edition. Each takes whether the catchment is small.
+PRACTICES = {"original": _Of2008, "current": _Current2008}
 
 
 def edition_named(year: Any) -> Edition:

@@ -10,7 +10,8 @@ from floodkit._core import arguments
 from floodkit._core.arguments import Floats
 from floodkit._core.display import Summary, figures, listed, with_units
 from floodkit._core.errors import Caution, FloodkitError
-from floodkit.regional.feh.editions import LARGEST_URBAN_FACTOR, RURAL, SMALL
+from floodkit.regional.feh.editions import LARGEST_URBAN_FACTOR, RURAL, SMALL, Edition
+from floodkit.regional.feh.options import Options, chosen, with_reasons
 from floodkit.regional.feh.subject import Subject, catchments, subject
 
 if TYPE_CHECKING:
@@ -22,8 +23,6 @@ if TYPE_CHECKING:
 SHORT_RECORD = 14
 #: Round figures for the range of the archive's catchments, by descriptor.
 _RANGES = {"area": (2, 10_000), "saar": (500, 3200), "farl": (0.6, 1), "bfihost": (0.15, 1)}
-_URBAN_2008 = "The urban adjustment is Kjeldsen's of 2010, and may differ from WINFAP's."
-_URBAN_2025 = "The R package UKFE raises it by about 5%, which adds up to 6% to QMED."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +48,12 @@ class Qmed(Summary):
     _donors: "ResultTable | None"
     #: The standard error of the logarithm of `value`, unless that comes from the record.
     _ungauged_error: float
+    _equations: Edition
+
+    @property
+    def practice(self) -> str | None:
+        """In the 2008 edition, "original" or "current"; otherwise None."""
+        return self._equations.practice
 
     @property
     def from_descriptors(self) -> float:
@@ -57,7 +62,10 @@ class Qmed(Summary):
 
     @property
     def donors(self) -> "ResultTable | None":
-        """By donor: `km` between centroids, `n`, `observed` and `modelled` QMED, and `weight`."""
+        """By donor: `km` between centroids, `n`, `observed` and `modelled` QMED, and `weight`.
+
+        Then come its `name`, whether it was `added` by choice, and the `reason`.
+        """
         from floodkit._core.tables import ResultTable
 
         table = self._donors
@@ -80,7 +88,8 @@ class Qmed(Summary):
             for used in [route == self.route]
             if q is not None
         ]
-        return f"QMED by the FEH method of {self.edition}: {with_units(self.value, 'm3/s')}", rows
+        method = f"the FEH method of {self._equations.title}"
+        return f"QMED by {method}: {with_units(self.value, 'm3/s')}", rows
 
 
 def _km(table: "pd.DataFrame", east: Any, north: Any) -> Floats:
@@ -96,6 +105,8 @@ def _named_donors(site: Subject, names: Any, grid: str) -> "pd.DataFrame":
             cause = "it is the subject site"
         elif keys.count(key) > 1:
             cause = "it is named twice"
+        elif key in site.options.remove_donors:
+            cause = "it is also among the donors to remove"
         elif key not in others.index:
             cause = f"it lacks {listed(site.edition.lacking(donor))}"
         elif donor.centroid is None:
@@ -113,14 +124,19 @@ def _donors(site: Subject, asked: Any) -> tuple["pd.DataFrame | None", list[Caut
     named = asked is not None and not isinstance(asked, Real)
     wanted = site.edition.donors if asked is None else asked
     wanted = np.size(asked) if named else arguments.count(wanted, "donors", 0)
-    if not wanted or (asked is None and site.network is None):
-        return None, []
+    added, removed, cautions = site.options.add_donors, site.options.remove_donors, []
+    if removed:
+        text = f"Kept out of the donors by choice: {with_reasons(removed)}."
+        cautions.append(Caution("left-out", text))
+    if not added and (not wanted or (asked is None and site.network is None)):
+        return None, cautions
     others, centroid = site.others, site.descriptors.centroid
     if centroid is None:
         problem = "The site has no centroid (CEast and CNorth), so it can have no donors."
-        if asked is None:
-            return None, [Caution("few-donors", problem)]
-        raise FloodkitError(f"{problem} Add it, or give donors=0.")
+        if asked is None and not added:
+            return None, [*cautions, Caution("few-donors", problem)]
+        remedy = "leave out add_donors=" if added else "give donors=0"
+        raise FloodkitError(f"{problem} Add it, or {remedy}.")
     if named:
         table = _named_donors(site, asked, centroid.grid)
     elif wanted > 100:
@@ -129,14 +145,17 @@ def _donors(site: Subject, asked: Any) -> tuple["pd.DataFrame | None", list[Caut
         )
     else:
         table = others[others["for_qmed"] & (others["grid"] == centroid.grid)]
-    table = table.assign(km=_km(table, centroid.easting / 1000, centroid.northing / 1000))
-    table = table.sort_values(["km", "station"]).head(wanted)
-    cautions = site.on_stations(table.index, "QMED")
-    if len(table) < wanted:
+    km = _km(others, centroid.easting / 1000, centroid.northing / 1000)
+    ranked = others.assign(km=km).sort_values(["km", "station"])
+    usual = ranked.index[ranked.index.isin(table.index.difference(list(removed)))][:wanted]
+    extra = _named_donors(site, list(added), centroid.grid).index
+    table = ranked[ranked.index.isin([*usual, *extra])]
+    cautions += site.on_stations(table.index, "QMED")
+    if len(usual) < wanted:
         cautions.append(
             Caution(
                 "few-donors",
-                f"Of the {wanted} donors wanted, the network has {len(table)} that are suitable "
+                f"Of the {wanted} donors wanted, the network has {len(usual)} that are suitable "
                 f"for QMED and have a centroid on the site's grid ({centroid.grid}).",
             )
         )
@@ -161,8 +180,9 @@ def _transfer(site: Subject, donors: "pd.DataFrame") -> tuple["ResultTable", flo
     # Least squares, so that two donors with one centroid share a weight.
     weights = np.linalg.lstsq(edition.correlation(apart), to_site, rcond=None)[0]
     factor = float(np.prod((donors["qmed"].to_numpy() / modelled) ** weights))
+    shown = donors[["km", "n"]].assign(observed=donors["qmed"], modelled=modelled, weight=weights)
     table = ResultTable(
-        donors[["km", "n"]].assign(observed=donors["qmed"], modelled=modelled, weight=weights)
+        shown.assign(name=donors["name"], **chosen(shown.index, site.options.add_donors))
     )
     table.noted(f"Donors, with QMED in m³/s. Together they multiply QMED by {factor:.3f}.")
     # A donor's median is itself uncertain, which counts when the donor is on the same river.
@@ -182,15 +202,25 @@ def _on_descriptors(site: Subject) -> list[Caution]:
         for name, (low, high) in _RANGES.items()
         if not low <= getattr(own, name) <= high
     ]
-    if own.urbext > RURAL:
-        found.append(
-            Caution(
+    given, year = site.descriptors[edition.names.urbext], site.options.urban_year
+    if max(given, own.urbext) > RURAL:
+        text = f"The catchment is urban. Its {edition.names.urbext}, {given:g}, is"
+        if year is None:
+            caution = Caution(
                 "urban",
-                f"The catchment is urban. Its {edition.names.urbext}, {own.urbext:g}, is not "
-                "raised for later building. "
-                f"{_URBAN_2008 if edition.year == 2008 else _URBAN_2025}",
+                f"{text} not raised for later building.",
+                python="Give a year as urban_year= to expand it.",
+                elsewhere="The option urban_year expands it to a given year.",
             )
-        )
+        else:
+            caution = Caution(
+                "urban",
+                f"{text} taken as {own.urbext:.3g} in {year}, by the national rate of building, "
+                "which may not be the local one."
+                + " The median of the record is not adjusted."
+                * (site.record is not None),
+            )
+        found.append(caution)
     if edition.urban_factor(own) == LARGEST_URBAN_FACTOR:
         found.append(
             Caution(
@@ -255,7 +285,7 @@ def estimate(site: Subject, donors: Any, route: str | None) -> Qmed:
         )
     gauged, n = routes.get("record"), 0 if record is None else record.n
     found = (rural, urban, routes.get("donors"), gauged, n, tuple(cautions), table, error)
-    return Qmed(routes[route], route, edition.year, *found)
+    return Qmed(routes[route], route, edition.year, *found, edition)
 
 
 def qmed(
@@ -266,6 +296,11 @@ def qmed(
     edition: int | None = None,
     donors: Any = None,
     route: str | None = None,
+    urban_year: int | None = None,
+    practice: str | None = None,
+    small_catchment: bool | None = None,
+    add_donors: Any = None,
+    remove_donors: Any = None,
 ) -> Qmed:
     """The median annual flood of a site, from its record, its descriptors and its donors.
 
@@ -278,4 +313,11 @@ def qmed(
     >>> round(result.value, 1), result.route, result.edition
     (29.7, 'descriptors', 2008)
     """
-    return estimate(subject(site, network, record, edition, pooling=False), donors, route)
+    options = Options.of(
+        urban_year=urban_year,
+        practice=practice,
+        small_catchment=small_catchment,
+        add_donors=add_donors,
+        remove_donors=remove_donors,
+    )
+    return estimate(subject(site, network, record, edition, options, pooling=False), donors, route)

@@ -18,8 +18,9 @@ from floodkit.models.plain import SHORTEST_RECORD
 from floodkit.readers.agencies import read_many_descriptors
 from floodkit.readers.files import read_many
 from floodkit.regional import site_tables
+from floodkit.regional.feh.curves import is_non_flood
 from floodkit.regional.feh.described import by_station, described
-from floodkit.regional.feh.editions import EDITIONS, Edition
+from floodkit.regional.feh.editions import EDITIONS, Catchment, Edition
 from floodkit.statistics.moments import lmoments
 from floodkit.statistics.samples import as_sample
 
@@ -55,6 +56,9 @@ def station_row(edition: Edition, descriptors: Descriptors, record: Record) -> d
         "qmed": float(np.median(record.flows)),
         "cv": ratios.cv,
         "t3": ratios.t3,
+        "t4": ratios.t4,
+        "non_flood_years": int(is_non_flood(record.flows).sum()),
+        "name": descriptors.name or record.name,
         "grid": grid,
         "east": east / 1000,
         "north": north / 1000,
@@ -92,7 +96,9 @@ class Network(Summary):
         }
         self._records: dict[str, Record] = {}
         self._descriptors: dict[str, Descriptors] = {}
-        self._tables: dict[int, pd.DataFrame] = {}
+        #: By the names of an edition's descriptors: the stations, and what each of them lacks.
+        self._tables: dict[Catchment, pd.DataFrame] = {}
+        self._lacking: dict[Catchment, dict[str, list[str]]] = {}
         flows, rows = by_station(records, "records"), by_station(descriptors, "descriptors")
         for station in flows | rows:
             try:
@@ -105,15 +111,6 @@ class Network(Summary):
             else:
                 self._records[station] = record
                 self._descriptors[station] = replace(row, station=station)
-        #: By edition, what each station lacks. Only a station that may be pooled needs FPEXT.
-        self._lacking = {
-            year: {
-                station: lacking
-                for station, row in self._descriptors.items()
-                if (lacking := edition.lacking(row, pooling=row.suitable_for_pooling is not False))
-            }
-            for year, edition in EDITIONS.items()
-        }
         if not self._records:
             problem = "No station has both a usable record and descriptors under the same name."
             raise FloodkitError(" ".join([problem, *self._left_out()[:3]]))
@@ -190,12 +187,12 @@ class Network(Summary):
         """A row for each station that has the descriptors of the edition's QMED equation."""
         import pandas as pd
 
-        if edition.year not in self._tables:
+        if edition.names not in self._tables:
             rows = [station_row(edition, self._descriptors[s], r) for s, r in self._records.items()]
             usable = [not edition.lacking(row) for row in self._descriptors.values()]
             table = pd.DataFrame(rows, pd.Index(self.stations, name="station"))
-            self._tables[edition.year] = table[usable]
-        return self._tables[edition.year]
+            self._tables[edition.names] = table[usable]
+        return self._tables[edition.names]
 
     def _left_out(self) -> list[str]:
         causes: dict[str, list[str]] = {}
@@ -207,7 +204,14 @@ class Network(Summary):
         ]
 
     def _gaps(self, edition: Edition) -> list[str]:
-        gaps = self._lacking[edition.year]
+        if edition.names not in self._lacking:
+            # Only a station that may be pooled needs FPEXT.
+            self._lacking[edition.names] = {
+                station: lacking
+                for station, row in self._descriptors.items()
+                if (lacking := edition.lacking(row, pooling=row.suitable_for_pooling is not False))
+            }
+        gaps = self._lacking[edition.names]
         names = dict.fromkeys(name for lacking in gaps.values() for name in lacking)
         return [
             Caution(

@@ -1,17 +1,20 @@
-"""A pooling group of similar catchments, and the growth curve that it gives."""
+"""A pooling group of similar catchments, and the ratios that it gives."""
 
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from floodkit._core import arguments
-from floodkit._core.arguments import Numbers
+from floodkit._core.arguments import Floats
 from floodkit._core.display import listed
 from floodkit._core.errors import Caution, FloodkitError
-from floodkit.distributions import GLO, LMoments
+from floodkit.regional.feh.curves import flood_year_ratios
 from floodkit.regional.feh.editions import RURAL
 from floodkit.regional.feh.network import station_row
+from floodkit.regional.feh.options import Options, chosen, with_reasons
 from floodkit.regional.feh.subject import Subject, catchments, subject
+from floodkit.regional.homogeneity import discordancy
+from floodkit.regional.region import Region
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,37 +23,38 @@ if TYPE_CHECKING:
 
 #: With fewer, the differences between the stations cannot be measured.
 FEWEST_STATIONS = 5
+#: The adjustment for non-flood years is unstable where more than this share of years are such.
+_UNSTABLE = 0.3
 
 
-def median_growth(cv: Numbers, t3: Numbers) -> GLO:
-    """The GLO with this L-CV and L-skewness, and a median of 1."""
-    unit = GLO.from_lmoments(LMoments(1.0, cv, t3))
-    return GLO(1.0, unit.scale / unit.location, unit.shape)
+def _candidates(site: Subject) -> tuple["pd.DataFrame", str | None, list[Caution]]:
+    """The stations that may be pooled, the subject's name if it is among them, and cautions.
 
-
-def _candidates(site: Subject, exclude: Any) -> tuple["pd.DataFrame", str | None, list[Caution]]:
-    """The stations that may be pooled, the subject's name if it is among them, and cautions."""
+    The column `usual` marks those that need not be asked for.
+    """
     import pandas as pd
 
-    table, own, cautions = site.others, None, []
-    names = np.ravel(np.array(() if exclude is None else exclude, dtype=object))
-    unwanted = [site.lender._known(name) for name in names]
-    if unwanted:
-        cautions.append(
-            Caution("left-out", f"Kept out of the pooling group by choice: {listed(unwanted, 30)}.")
-        )
-    if site.record is not None and not set(site.itself) & set(unwanted):
+    options, table, own, cautions = site.options, site.others, None, []
+    for station in options.include:
+        lacking = site.edition.lacking(site.lender.descriptors(station), pooling=True)
+        if station in site.itself and site.record is None:
+            cause = "it is the subject site, which is treated as ungauged"
+        elif lacking:
+            cause = f"it lacks {listed(lacking)}"
+        else:
+            continue
+        raise FloodkitError(f"Station {station} cannot be pooled: {cause}. Leave it out.")
+    if options.exclude:
+        text = f"Kept out of the pooling group by choice: {with_reasons(options.exclude)}."
+        cautions.append(Caution("left-out", text))
+    table = table.assign(usual=table["for_pooling"] & (table["urbext"] <= RURAL))
+    if site.record is not None and not options.exclude.keys() & site.itself:
         row = station_row(site.edition, site.descriptors, site.record)
-        if row["for_pooling"] and row["urbext"] <= RURAL:
-            own = site.itself[0] if site.itself else site.descriptors.station or "subject"
-            table = pd.concat([pd.DataFrame([row], [own]), table]).rename_axis("station")
-            cautions.append(
-                Caution(
-                    "site-weight",
-                    "The site's own record is weighted like any other in the pooling group. "
-                    "WINFAP's enhanced single-site method would weight it more.",
-                )
-            )
+        usual = row["for_pooling"] and (options.urban_record or row["urbext"] <= RURAL)
+        asked = [station for station in site.itself if station in options.include]
+        if usual or asked:
+            own = [*asked, *site.itself, site.descriptors.station or "subject"][0]
+            table = pd.concat([pd.DataFrame([row | {"usual": usual}], [own]), table])
         else:
             cause = "urban" if row["for_pooling"] else "marked unsuitable for pooling"
             cautions.append(
@@ -59,18 +63,68 @@ def _candidates(site: Subject, exclude: Any) -> tuple["pd.DataFrame", str | None
                     f"The site is {cause}, so its record has no part in the growth curve.",
                 )
             )
-    usable = table["for_pooling"] & (table["urbext"] <= RURAL) & table["fpext"].notna()
-    return table[usable & ~table.index.isin(unwanted)], own, cautions
+    wanted = table["usual"] | table.index.isin(options.include)
+    usable = wanted & table["fpext"].notna() & ~table.index.isin(options.exclude)
+    return table[usable].rename_axis("station"), own, cautions
 
 
-def group(site: Subject, station_years: int | None, exclude: Any) -> "ResultTable":
-    """The pooling group of a subject that has been checked."""
+def _on_added(table: "pd.DataFrame") -> list[Caution]:
+    """Cautions about the stations that only a choice could have put in the group."""
+    added = table[~table["usual"]]
+    said = (
+        ("urban", added["urbext"] > RURAL, "urban, with the ratios made rural"),
+        ("unsuitable", ~added["for_pooling"], "marked unsuitable for pooling"),
+    )
+    return [
+        Caution(
+            code, f"Added to the pooling group though {what}: {listed(added.index[which], 30)}."
+        )
+        for code, which, what in said
+        if which.any()
+    ]
+
+
+def _flood_years(table: "pd.DataFrame", region: Region) -> tuple[Floats, list[Caution]]:
+    """The stations' L-CVs and L-skewnesses, adjusted for non-flood years, and cautions."""
+    ratios, cautions = table[["cv", "t3"]].to_numpy(copy=True), []
+    for place in np.flatnonzero(table["non_flood_years"]):
+        station, row = table.index[place], table.iloc[place]
+        adjusted = flood_year_ratios(np.asarray(region.records[station]))
+        text = (
+            f"At station {station}, {row['non_flood_years']} of the {row['n']} years had no flood. "
+            "The adjustment for them"
+        )
+        if adjusted is None:
+            text += " cannot be made, so its ratios are not adjusted."
+            cautions.append(Caution("non-flood-years", text))
+            continue
+        ratios[place] = adjusted
+        if row["non_flood_years"] > _UNSTABLE * row["n"]:
+            text += (
+                f" is unstable, and takes its L-CV from {row['cv']:.3f} to {adjusted[0]:.3f}. "
+                "Compare the floods with those found without it."
+            )
+            cautions.append(Caution("non-flood-years", text))
+    return ratios.T, cautions
+
+
+def _discordancy(region: Region) -> tuple[Any, float]:
+    """D by station, and its critical value; NaN where the stations' ratios are too much alike."""
+    try:
+        found = discordancy(region)
+    except FloodkitError:
+        return np.nan, np.nan
+    return found.to_numpy(), found.critical
+
+
+def group(site: Subject, station_years: int | None) -> tuple["ResultTable", Region]:
+    """The pooling group of a subject that has been checked, and its records."""
     from floodkit._core.tables import ResultTable
 
-    edition = site.edition
+    edition, options = site.edition, site.options
     target = edition.station_years if station_years is None else station_years
     target = arguments.count(target, "station_years")
-    table, own, cautions = _candidates(site, exclude)
+    table, own, cautions = _candidates(site)
     if len(table) < FEWEST_STATIONS:
         raise FloodkitError(
             f"A pooling group needs at least {FEWEST_STATIONS} stations and {target} station-years,"
@@ -80,10 +134,29 @@ def group(site: Subject, station_years: int | None, exclude: Any) -> "ResultTabl
         )
     table = table.assign(distance=edition.distance(site.catchment, catchments(table)))
     table = table.assign(other=table.index != own).sort_values(["distance", "other", "station"])
-    table = table.head(max(int((table["n"].cumsum() < target).sum()) + 1, FEWEST_STATIONS))
-    weights = edition.weights(table["distance"].to_numpy(), table["n"].to_numpy())
-    table = table.assign(rural_cv=edition.rural_cv(table["cv"], table["urbext"]))
-    cv, t3 = float(weights[0] @ table["rural_cv"]), float(weights[1] @ table["t3"])
+    usual = table["n"][table["usual"]]
+    usual = usual.head(max(int((usual.cumsum() < target).sum()) + 1, FEWEST_STATIONS))
+    table = table[table.index.isin([*usual.index, *options.include])]
+    region = Region({s: site.record if s == own else site.lender.record(s) for s in table.index})
+    cautions += _on_added(table)
+    ratios = table[["cv", "t3"]].to_numpy().T
+    if options.non_flood_years:
+        ratios, said = _flood_years(table, region)
+        cautions += said
+    rural_cv, rural_t3 = edition.rural_ratios(ratios[0], ratios[1], table["urbext"].to_numpy())
+    may_favour = own is not None and edition.year == 2008
+    favoured = may_favour and options.site_weight is not False
+    if may_favour and not favoured:
+        cautions.append(
+            Caution(
+                "site-weight",
+                "The site's own record is weighted like any other in the pooling group, by choice. "
+                "The enhanced single-site method of the 2008 edition would weight it more.",
+            )
+        )
+    distance, n = table["distance"].to_numpy(), table["n"].to_numpy()
+    weights = edition.weights(distance, n, favoured & (table.index == own))
+    cv, t3 = float(weights[0] @ rural_cv), float(weights[1] @ rural_t3)
     years = int(table["n"].sum())
     if years < edition.station_years:
         remedy = " The network has no more stations that suit: add some." * int(years < target)
@@ -104,16 +177,36 @@ def group(site: Subject, station_years: int | None, exclude: Any) -> "ResultTabl
             )
         )
     cautions += site.on_stations(table.index[table["other"]], "pooling")
-    shown = table[["distance", "n", "qmed", "cv", "rural_cv", "t3"]].assign(
-        cv_weight=weights[0], t3_weight=weights[1]
+    shown = table[["distance", "n", "qmed", "cv"]].assign(
+        rural_cv=rural_cv, t3=table["t3"], cv_weight=weights[0], t3_weight=weights[1]
     )
     shown[list(edition.names)] = table[list(site.catchment._fields)].to_numpy()
-    caption = (
-        f"Pooling group by the FEH method of {edition.year}: {len(table)} stations, {years} "
-        f"station-years. Pooled L-CV {cv:.3f} and L-skewness {t3:.3f}, as rural."
+    d, critical = _discordancy(region)
+    shown = shown.assign(
+        name=table["name"],
+        rural_t3=rural_t3,
+        t4=table["t4"],
+        discordancy=d,
+        discordant=d > critical,
+        non_flood_years=table["non_flood_years"],
+        **chosen(table.index, options.include),
     )
-    facts = {"edition": edition.year, "pooled_cv": cv, "pooled_t3": t3, "subject": own}
-    return ResultTable(shown).noted(caption, [*site.cautions, *cautions], **facts)
+    described = {name: site.descriptors[name] for name in edition.names}
+    caption = (
+        f"Pooling group by the FEH method of {edition.title}: {len(table)} stations, {years} "
+        f"station-years. Pooled L-CV {cv:.3f} and L-skewness {t3:.3f}, as rural"
+        f"{' and adjusted for non-flood years' * options.non_flood_years}. The site has "
+        f"{listed(f'{name} {value:g}' for name, value in described.items())}."
+    )
+    facts: dict[str, Any] = {
+        "edition": edition.year,
+        "pooled_cv": cv,
+        "pooled_t3": t3,
+        "subject": own,
+    }
+    facts |= {"practice": edition.practice, "site_weight": favoured, "site": described}
+    facts |= {"critical": critical, "excluded": dict(options.exclude)}
+    return ResultTable(shown).noted(caption, [*site.cautions, *cautions], **facts), region
 
 
 def pooling_group(
@@ -124,6 +217,12 @@ def pooling_group(
     edition: int | None = None,
     station_years: int | None = None,
     exclude: Any = None,
+    include: Any = None,
+    site_weight: bool | None = None,
+    urban_record: bool | None = None,
+    non_flood_years: bool | None = None,
+    practice: str | None = None,
+    small_catchment: bool | None = None,
 ) -> "ResultTable":
     """The rural stations, suitable for pooling, whose catchments are most like the site's.
 
@@ -134,8 +233,20 @@ def pooling_group(
     -------
     DataFrame
         By station: the similarity `distance`, `n`, `qmed`, `cv`, `rural_cv`, `t3`, `cv_weight`,
-        `t3_weight` and the descriptors. It is `rural_cv` that is pooled: in the 2025 edition, `cv`
-        with the urban adjustment undone. The table also has `pooled_cv`, `pooled_t3`, `edition`,
-        `cautions` and `subject`, the name of the site's own row or None.
+        `t3_weight`, the descriptors, `name`, `rural_t3`, `t4`, `discordancy`, `discordant`,
+        `non_flood_years`, `added` and `reason`. It is `rural_cv` and `rural_t3` that are pooled:
+        the record's ratios after any adjustment for non-flood years and for towns. The table also
+        has `pooled_cv`, `pooled_t3`, `edition`, `practice`, `cautions`, the `critical` discordancy,
+        the `excluded` stations with their reasons, the descriptors of the `site`, whether it has
+        the extra `site_weight`, and `subject`, the name of its own row or None.
     """
-    return group(subject(site, network, record, edition, pooling=True), station_years, exclude)
+    options = Options.of(
+        exclude=exclude,
+        include=include,
+        site_weight=site_weight,
+        urban_record=urban_record,
+        non_flood_years=non_flood_years,
+        practice=practice,
+        small_catchment=small_catchment,
+    )
+    return group(subject(site, network, record, edition, options, pooling=True), station_years)[0]

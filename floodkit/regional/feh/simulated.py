@@ -6,9 +6,9 @@ import scipy
 from floodkit._core.arguments import DEFAULT_SEED, count, generator
 from floodkit.data.descriptors import Descriptors, GridPoint
 from floodkit.distributions import GLO
+from floodkit.regional.feh.curves import median_growth
 from floodkit.regional.feh.editions import EDITIONS, Catchment
 from floodkit.regional.feh.network import Network
-from floodkit.regional.feh.pooling import median_growth
 from floodkit.regional.simulated import simulated_record
 
 
@@ -65,6 +65,7 @@ def simulated_network(sites: int = 300, *, seed: int = DEFAULT_SEED) -> Simulate
     lengths, pooled = random.integers(20, 71, size), random.uniform(size=size) < 0.75
     names = [f"S{number:03}" for number in range(1, size + 1)]
     columns = dict(zip((*EDITIONS[2008].names, *edition.names), (*old, *new), strict=True))
+    columns["BFIHOST19"] = (old.bfihost + new.bfihost) / 2
     descriptors = {
         name: Descriptors(
             {heading: values[i] for heading, values in columns.items()},

@@ -13,8 +13,17 @@ from floodkit.data.descriptors import Descriptors
 from floodkit.data.record import Record
 from floodkit.data.stations import station_label
 from floodkit.regional.feh.described import described
-from floodkit.regional.feh.editions import EDITIONS, Catchment, Edition, edition_named
+from floodkit.regional.feh.editions import (
+    EDITIONS,
+    LARGEST_SMALL,
+    PRACTICES,
+    SMALL,
+    Catchment,
+    Edition,
+    edition_named,
+)
 from floodkit.regional.feh.network import Network, in_cumecs
+from floodkit.regional.feh.options import Options
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,11 +49,13 @@ class Subject:
     #: The stations of the network that are the subject itself.
     itself: tuple[str, ...]
     cautions: tuple[str, ...]
+    options: Options
 
     @property
     def catchment(self) -> Catchment:
-        """The descriptors of the edition."""
-        return self.edition.catchment(self.descriptors)
+        """The descriptors of the edition, with URBEXT expanded if a year is given."""
+        own, year = self.edition.catchment(self.descriptors), self.options.urban_year
+        return own._replace(urbext=float(self.edition.expanded(own.urbext, year))) if year else own
 
     @property
     def others(self) -> "pd.DataFrame":
@@ -81,8 +92,11 @@ class Subject:
         return [Caution(code, text.format(listed(names, 6))) for code, names, text in said if names]
 
 
-def _chosen(site: Descriptors, network: Network | None, year: Any, pooling: bool) -> Edition:
+def _chosen(
+    site: Descriptors, network: Network | None, year: Any, practice: str | None, pooling: bool
+) -> Edition:
     editions = list(EDITIONS.values()) if year is None else [edition_named(year)]
+    editions = [PRACTICES[practice]() if practice and e.practice else e for e in editions]
     possible = [e for e in editions if not e.lacking(site, pooling=pooling)]
     if not possible:
         gaps = (
@@ -103,6 +117,26 @@ def _chosen(site: Descriptors, network: Network | None, year: Any, pooling: bool
     return next(e for e, size in zip(possible, sizes, strict=True) if 2 * size >= max(sizes))
 
 
+def _adapted(edition: Edition, area: float, options: Options) -> Edition:
+    """The edition in the form that the options ask for, if it has that form."""
+    small = options.small_catchment
+    if edition.practice is None:
+        for name in ("practice", "small_catchment", "site_weight"):
+            if getattr(options, name):
+                raise FloodkitError(
+                    f"{name}= is for the 2008 edition only, and this analysis is by that of "
+                    f"{edition.year}. Leave it out, or give 2008 as edition=."
+                )
+        return edition
+    if small and area > LARGEST_SMALL:
+        raise FloodkitError(
+            f"The method for small catchments is for {LARGEST_SMALL} km² at most, and the site "
+            f"drains {area:g} km². Leave out small_catchment=."
+        )
+    usual = edition.practice == "current" and area < SMALL
+    return PRACTICES[edition.practice](usual if small is None else small)
+
+
 def _itself(site: Descriptors, record: Record | None, network: Network, e: Edition) -> list[str]:
     table = network._table(e)
     same = table.index == (station_label(site.station) if site.station else None)
@@ -121,7 +155,9 @@ def _itself(site: Descriptors, record: Record | None, network: Network, e: Editi
     return found
 
 
-def subject(site: Any, network: Any, record: Any, year: Any, *, pooling: bool) -> Subject:
+def subject(
+    site: Any, network: Any, record: Any, year: Any, options: Options, *, pooling: bool
+) -> Subject:
     """Check the arguments that `qmed`, `pooling_group` and `analyse` share."""
     if not isinstance(network, Network) and (pooling or network is not None):
         raise FloodkitError(
@@ -140,7 +176,8 @@ def subject(site: Any, network: Any, record: Any, year: Any, *, pooling: bool) -
         site = network.descriptors(str(site))
     site = described(site)
     record = None if record is None else in_cumecs(record)
-    edition = _chosen(site, network, year, pooling)
+    edition = _chosen(site, network, year, options.practice, pooling)
+    edition = _adapted(edition, site["AREA"], options)
     cautions = [*site.cautions, *(record.cautions if record else ())]
     if year is None and edition.year != max(EDITIONS):
         cautions.append(
@@ -201,4 +238,7 @@ def subject(site: Any, network: Any, record: Any, year: Any, *, pooling: bool) -
                 )
             )
         cautions += network._gaps(edition)
-    return Subject(site, record, network, edition, tuple(itself), tuple(cautions))
+    checked = Subject(site, record, network, edition, tuple(itself), tuple(cautions), options)
+    for station in options.stations:
+        checked.lender._known(station)
+    return checked
