@@ -15,5 +15,6 @@ def notebooks() -> list[Path]:
 
 
 def practical_sources() -> list[Path]:
-    """The sources of the practicals, in order."""
-    return sorted((root() / "notebooks" / "practicals").glob("*.ipynb"))
+    """The sources of the practicals, in order of their numbers."""
+    sources = (root() / "notebooks" / "practicals").glob("*.ipynb")
+    return sorted(sources, key=lambda path: (path.name.find("_"), path.name))  # p10 after p9

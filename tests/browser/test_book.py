@@ -31,7 +31,7 @@ PHONE = {"width": 375, "height": 800}
 #: Colours come from one style sheet and are slow to check, so they are checked on these pages.
 OF_EACH_LOOK = (
     *(f"book/{name}" for name in ("welcome", "api", "scorecard", "errata", "glossary")),
-    *(f"notebooks/{name}" for name in ("03", "19", "20", "appendix_glo", "practicals/p1")),
+    *(f"notebooks/{name}" for name in ("03", "19", "20", "appendix_glo", "practicals/p1_")),
 )
 
 

@@ -82,6 +82,12 @@ def test_every_usual_mistake_is_named_when_a_student_makes_it(name):
         assert len(mistakes) >= 2 and set(mistakes) <= set(replies)
 
 
+def test_the_practicals_come_in_the_order_of_their_numbers():
+    for number, (name, notebook) in enumerate(SOURCES.items(), 1):
+        assert name.startswith(f"p{number}_")
+        assert notebook.cells[0].source.startswith(f"# Practical {number}. ")
+
+
 def test_every_step_belongs_to_a_practical():
     asked = {step_of(name, function) for name in SOURCES for function in solutions(name)}
     assert asked == set(every_step())
