@@ -10,22 +10,22 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize_scalar
 
 import floodkit as fk
-from floodkit.regional.feh.editions import EDITIONS, RURAL, SMALL, Catchment
+from floodkit.regional.feh.editions import EDITIONS, LARGEST_SMALL, RURAL, SMALL
 
 DONORS = (0, 1, 2, 6, 8)
+FORMS = ({"edition": 2025}, {"edition": 2008}, {"edition": 2008, "practice": "current"})
 
 
-def left_out(network: fk.feh.Network, year: int) -> pd.DataFrame:
+def left_out(network: fk.feh.Network, form: dict) -> pd.DataFrame:
     """By station and number of donors: ln(predicted / gauged), and its stated standard error."""
     rows = []
     for station in network.stations:
         site, gauged = network.descriptors(station), np.median(network.record(station).flows)
-        kind = "urban" if site[EDITIONS[year].names.urbext] > RURAL else "rural"
+        kind = "urban" if site[EDITIONS[form["edition"]].names.urbext] > RURAL else "rural"
         for donors in DONORS:
-            found = fk.feh.qmed(site, network, edition=year, donors=donors)
+            found = fk.feh.qmed(site, network, donors=donors, **form)
             error = np.log(found.value / gauged)
             rows.append((kind, site["AREA"] < SMALL, donors, error, found._ungauged_error))
     return pd.DataFrame(rows, columns=["kind", "small", "donors", "error", "stated"])
@@ -46,25 +46,11 @@ def scores(rows: pd.DataFrame) -> pd.Series:
 
 
 def against_ukfe(network: fk.feh.Network, table: pd.DataFrame) -> None:
-    """The gap from the table's QMEDcd, and the growth of the towns that would close it."""
-    edition = EDITIONS[2025]
-    sites = [edition.catchment(network.descriptors(station)) for station in table["station"]]
-    sites = Catchment(*np.array(sites).T)
-
-    def gaps(growth: float) -> np.ndarray:
-        grown = edition.urban_factor(sites._replace(urbext=growth * sites.urbext))
-        return edition.rural_qmed(sites) * grown / table["QMEDcd"].to_numpy() - 1
-
-    growth, urban = (
-        minimize_scalar(lambda g: (gaps(g) ** 2).sum(), (1, 1.1)).x,
-        sites.urbext > RURAL,
-    )
-    for label, gap in (
-        ("rural", gaps(1)[~urban]),
-        ("urban", gaps(1)[urban]),
-        (f"with URBEXT2015 times {growth:.3f}", gaps(growth)),
-    ):
-        print(f"Against QMEDcd, {gap.size} stations, {label}: {gap.min():+.1%} to {gap.max():+.1%}")
+    """The gap from the table's QMEDcd, without and with the growth of the towns."""
+    sites = [network.descriptors(station) for station in table["station"]]
+    for year in (None, 2025):
+        gap = [fk.feh.qmed(site, urban_year=year).value for site in sites] / table["QMEDcd"] - 1
+        print(f"Against QMEDcd, with urban_year={year}: {gap.min():+.1%} to {gap.max():+.1%}")
 
 
 def main() -> None:
@@ -73,19 +59,25 @@ def main() -> None:
     table = pd.read_csv(folder / "descriptors.csv")
     network = fk.feh.Network(pd.read_csv(folder / "annual_maxima.csv"), table)
     against_ukfe(network, table)
-    for year in EDITIONS:
-        rows = left_out(network, year)
+    for form in FORMS:
+        rows = left_out(network, form)
         small = rows[rows["small"]].assign(kind=f"under {SMALL} km²")
         large = rows[~rows["small"]].assign(kind=f"{SMALL} km² or more")
         rows = pd.concat([rows, rows.assign(kind="all"), small, large])
-        print(f"\n{year} edition")
+        print(f"\n{form}")
         print(rows.groupby(["kind", "donors"]).apply(scores, include_groups=False).round(3))
         sites = [s for s in map(network.descriptors, network.stations[::5]) if "FPEXT" in s]
-        means = [fk.feh.pooling_group(s, network, edition=year)["distance"].mean() for s in sites]
+        means = [fk.feh.pooling_group(s, network, **form)["distance"].mean() for s in sites]
         print(
             "Mean distance at every fifth site, 50% and 95% points:",
             np.quantile(means, [0.5, 0.95]),
         )
+    sites = [s for s in map(network.descriptors, network.stations) if s["AREA"] <= LARGEST_SMALL]
+    form = {"edition": 2008, "small_catchment": True}
+    means = [
+        fk.feh.pooling_group(s, network, **form)["distance"].mean() for s in sites if "FPEXT" in s
+    ]
+    print("The same by the method for small catchments:", np.quantile(means, [0.5, 0.95]))
 
 
 if __name__ == "__main__":

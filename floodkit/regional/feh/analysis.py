@@ -230,9 +230,10 @@ class Analysis(FloodModel):
         return f"{self.descriptors._title}, {kind}: {self._title}", rows
 
 
-def _against_record(record: Record, growth: Distribution, seed: int) -> list[Caution]:
+def _against_record(record: Record, growth: Distribution, adjust: bool, seed: int) -> list[Caution]:
     """A caution if the site's own L-CV is beyond what the growth curve gives by chance."""
-    own = lmoments(record).cv
+    adjusted = curves.flood_year_ratios(record.flows) if adjust else None
+    own = adjusted[0] if adjusted else lmoments(record).cv
     drawn = lmoments(growth.sample((2000, record.n), seed=seed)).cv
     low, high = np.quantile(drawn, [0.025, 0.975])
     if low <= own <= high:
@@ -350,7 +351,7 @@ def analyse(
         cautions.append(Caution("heterogeneous", text, python=python))
     if checked.record is not None:
         growth = curves.median_growth(cv, t3, options.distribution)
-        cautions += _against_record(checked.record, growth, seed)
+        cautions += _against_record(checked.record, growth, options.non_flood_years, seed)
     given = {"donors": donors, "route": route, "station_years": station_years}
     given = {name: np.asarray(value).tolist() for name, value in given.items()}
     given |= {"edition": qmed.edition, "practice": qmed.practice}

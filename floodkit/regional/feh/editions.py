@@ -175,7 +175,7 @@ class _Current2008(_Of2008):
     practice = "current"
     names = _Of2008.names._replace(bfihost="BFIHOST19")
     decay = (0.4598, 0.0200, 0.4785)
-    scatter = (0.39, 0.73)
+    scatter = (0.38, 0.75)
 
     def urban_ratios(self, cv: Numbers, t3: Numbers, urbext: Numbers) -> tuple[Numbers, Numbers]:
         return cv * 0.68654 ** (1.567 * urbext), (t3 + 1) * 1.096017 ** (1.567 * urbext) - 1

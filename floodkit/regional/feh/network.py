@@ -58,7 +58,7 @@ def station_row(edition: Edition, descriptors: Descriptors, record: Record) -> d
         "t3": ratios.t3,
         "t4": ratios.t4,
         "non_flood_years": int(is_non_flood(record.flows).sum()),
-        "name": descriptors.name or record.name,
+        "name": descriptors.name or record.name * (record.name != descriptors.station),
         "grid": grid,
         "east": east / 1000,
         "north": north / 1000,
