@@ -8,7 +8,7 @@ is the score that a cautious guess cannot improve. The prior that is scored on a
 without that archive's country. Rivers share storms, so the standard errors resample the years as
 well as the stations.
 
-With 20 years it rewrites floodkit/published/real_rivers.csv, which the book shows.
+With 20 years it rewrites floodkit/inference/real_rivers.csv, which the book shows.
 """
 
 import os
@@ -28,7 +28,7 @@ from learn_prior import SOURCES, learned
 
 import floodkit as fk
 
-TABLE = Path(fk.__file__).parent / "published" / "real_rivers.csv"
+TABLE = Path(fk.__file__).parent / "inference" / "real_rivers.csv"
 PERIODS = np.array([10, 50, 100])
 #: Each station is split at least twice, and a small archive's until there are this many records.
 RECORDS, RESAMPLES = 2000, 400

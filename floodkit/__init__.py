@@ -26,6 +26,7 @@ from floodkit.distributions import (
     Pearson3,
     Wakeby,
 )
+from floodkit.inference.real_rivers import real_river_test
 from floodkit.models.base import FloodModel, interval
 from floodkit.models.bayes import BayesFit
 from floodkit.models.bulletin17c import EMAFit
@@ -35,9 +36,9 @@ from floodkit.models.goodness import GoodnessOfFit, combine_p_values, goodness_o
 from floodkit.models.historical import HistoricalFit, fit_historical
 from floodkit.models.peaks import PeaksFit, fit_peaks
 from floodkit.models.plain import Fit
+from floodkit.models.rarity import return_period_interval
 from floodkit.models.screening import screen
 from floodkit.models.trend import TrendFit, fit_trend
-from floodkit.published.real_rivers import real_river_test
 from floodkit.readers.agencies import read_descriptors, read_many_descriptors, read_peaks
 from floodkit.readers.fetching import fetch, fetch_descriptors
 from floodkit.readers.files import read, read_many, read_series
@@ -56,7 +57,9 @@ from floodkit.regional.simulated import simulated_region
 from floodkit.regional.sites import fit_sites
 from floodkit.regional.standardisation import pool, standardise
 from floodkit.regional.ungauged import ungauged_flood
+from floodkit.reports.each import fit_each
 from floodkit.reports.report import Report, report
+from floodkit.reports.study.study import Study
 from floodkit.statistics.declustering import peaks_over_threshold
 from floodkit.statistics.dispersion import dispersion
 from floodkit.statistics.edf import edf_statistic
@@ -140,6 +143,8 @@ __all__ = [
     "fetch",
     "fetch_descriptors",
     "fit",
+    "fit_each",
+    "Study",
     "fit_historical",
     "fit_peaks",
     "fit_sites",
@@ -180,6 +185,7 @@ __all__ = [
     "regional_anova",
     "report",
     "return_period_for_risk",
+    "return_period_interval",
     "rivers",
     "robustness",
     "screen",

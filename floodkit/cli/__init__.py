@@ -125,6 +125,7 @@ def book(
 
 _command()(analysis.fit)
 _command()(analysis.report)
+_command()(analysis.study)
 
 
 @_command()

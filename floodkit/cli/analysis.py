@@ -1,31 +1,35 @@
-"""The commands `fit` and `report`, which take the same options and so give the same floods."""
+"""The commands `fit`, `report` and `study`, which take the same options."""
 
 import inspect
 import json
 import math
 import os
 from collections.abc import Callable
-from dataclasses import fields
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 import typer
 
 import floodkit as fk
+from floodkit._core import saving
 from floodkit._core.display import caution_lines
+from floodkit.course.spreadsheets import as_csv, as_xlsx
 from floodkit.distributions import FAMILIES
 from floodkit.inference.estimators import BAYES, EMA, ESTIMATORS
-from floodkit.readers.fetching import is_station
-from floodkit.reports import procedures
-from floodkit.reports.choices import Choices
+from floodkit.reports import inputs, procedures
 from floodkit.reports.document import percent
+from floodkit.reports.study.study import is_study
+from floodkit.reports.subjects import settled
 
+_TABLES = {".csv": as_csv, ".xlsx": as_xlsx}
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for another program.")]
 File = Annotated[
     str,
     typer.Argument(
-        help="A file or a folder of flows, a bundled river, or a station to fetch, as nrfa:8002."
+        help="A file or a folder of flows, a study (.toml or .psf), a bundled river, or a station "
+        "to fetch, as nrfa:8002."
     ),
 ]
 
@@ -57,7 +61,7 @@ _OPTIONS = (
     _option(
         "return_period", list[float], "In years. Repeat it for several.", "--return-period", "-T"
     ),
-    _option("level", float, "The confidence level.", default=0.95),
+    _option("level", float, "The confidence level; by default 0.95."),
     _option(
         "distribution",
         str,
@@ -82,39 +86,36 @@ _OPTIONS = (
     _option("at", float, "The year for a trend's floods; by default the record's last."),
     _option("regional_skew", float, "For Bulletin 17C; never assumed."),
     _option("regional_skew_mse", float, "Its mean square error."),
+    _option(
+        "regional_skew_only", bool, "Give the station's skew no weight.", "--regional-skew-only"
+    ),
     _option("low_threshold", float, "For Bulletin 17C or bayes: censor the floods below it."),
     _option("network", str, "The other rivers, for feh or hosking-wallis."),
     _option("descriptors", str, "The site's .cd3 or .xml file."),
     _option("edition", int, "Of the FEH: 2025 or 2008."),
+    _option("practice", str, "For the FEH of 2008: original or current."),
+    _option("urban_year", int, "For the FEH: expand the site's towns to this year."),
+    _option("non_flood_years", bool, "For the FEH: adjust for them.", "--non-flood-years"),
     _option("correlation", float, "Between a region's sites; by default, estimated."),
     _option("site", str, "The one site of a region whose floods are wanted."),
     *_READING,
     _option("to_units", str, "Convert to m3/s, ft3/s, l/s or ML/day."),
-    _option("design_life", int, "In years, for the risk.", default=50),
+    _option("design_life", int, "In years, for the risk; by default 50."),
     _option("climate_allowance", float, "A percentage to add, shown apart from the estimate."),
     _option("title", str, "By default, the station's name."),
     _option("quantity", str, "What the values are if not flows, such as 'water level'."),
-    _option("seed", int, "The seed of the simulations.", default=1),
+    _option("seed", int, "The seed of the simulations; by default 1."),
 )
 
 
-def _data(file: str, options: dict[str, Any]) -> Any:
-    """The agency's station or the bundled river of this name, unless a file is meant."""
-    if is_station(file) and not os.path.lexists(file):
-        return fk.fetch(file.split(",") if "," in file else file)
-    if os.path.lexists(file) or file not in fk.rivers().index:
-        return file
-    peaks = "peaks_over" in options or options.get("procedure") == "peaks"
-    return fk.load_series(file) if peaks else fk.load(file)
-
-
 def _with_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the shared options. It gets those that were set, and its file's data."""
+    """Give a command the shared options. It gets those that were set."""
 
     @wraps(command)
     def run(file: str, **given: Any) -> None:
-        options = {name: value for name, value in given.items() if value not in (None, [], ())}
-        command(_data(file, options), **options)
+        command(
+            file, **{name: value for name, value in given.items() if value not in (None, [], ())}
+        )
 
     *own, _ = inspect.signature(command).parameters.values()
     every = [own[0].replace(name="file", annotation=File), *own[1:], *_OPTIONS]
@@ -128,19 +129,63 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-@_with_options
-def fit(data: Any, as_json: AsJson = False, **options: Any) -> None:
-    """Print design floods, with confidence limits and cautions."""
-    asked = options.get("return_period")
-    choices = Choices(**{f.name: options.pop(f.name) for f in fields(Choices) if f.name in options})
-    model = procedures.model_for(data, procedures.given(options), choices.seed, pool=False)
-    table = choices.limits(model, asked or choices.periods(model))
-    if choices.climate_allowance is not None:
-        table["with_allowance"] = choices.allowed(table.estimate)
-    from floodkit.reports.documents import examined  # which brings in matplotlib
+def _table_of_each(file: str, output: Path | None, as_json: bool, options: dict[str, Any]) -> None:
+    if output is not None:
+        if output.suffix.lower() not in _TABLES:
+            raise fk.FloodkitError(f"End the table's name in .csv or .xlsx, not {output.name!r}.")
+        saving.check_target(output, [Path(file)])
+        if Path(file).is_dir() and output.parent.samefile(file):
+            raise fk.FloodkitError(
+                f"A table in {file} would be read as a station. Write it elsewhere."
+            )
+    table = fk.fit_each(inputs.named(file, options), **options)
+    rows = [[_finite(cell) for cell in row] for row in table.astype(object).to_numpy().tolist()]
+    if output is not None:
+        saving.write(output, _TABLES[output.suffix.lower()]([list(table.columns), *rows]))
+    if as_json:
+        typer.echo(
+            json.dumps([dict(zip(table.columns, row, strict=True)) for row in rows], indent=2)
+        )
+    elif output is None:
+        typer.echo(
+            as_csv([list(table.columns), *rows]).decode("utf-8-sig").replace("\r\n", "\n"), nl=False
+        )
+    said = [
+        table.caption,
+        *caution_lines(table.attrs["cautions"]),
+        *[f"Wrote {output}."] * bool(output),
+    ]
+    typer.echo("\n".join(said), err=True)
 
+
+@_with_options
+def fit(
+    file: str,
+    as_json: AsJson = False,
+    each: Annotated[bool, typer.Option("--each", help="Fit every station on its own.")] = False,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="With --each, the table: .csv or .xlsx.")
+    ] = None,
+    **options: Any,
+) -> None:
+    """Print design floods, with confidence limits and cautions."""
+    if each:
+        _table_of_each(file, output, as_json, options)
+        return
+    if output is not None:
+        raise fk.FloodkitError("--output is for --each. To write a report, use floodkit report.")
+    model, choices, _, own_study = settled(inputs.named(file, options), options, pool=False)
+    asked = options.get("return_period")
+    if own_study and not asked and "return_periods" in own_study.values.get("results", {}):
+        asked = np.ravel(choices.return_period).tolist()
+    table = choices.with_allowances(choices.limits(model, asked or choices.periods(model)))
+    from floodkit.reports.documents import Review, examined  # which brings in matplotlib
+
+    review = (
+        Review(source=[("Study", file)], cautions=own_study.cautions) if own_study else Review()
+    )
     place = {caution: i for i, caution in enumerate(table.cautions)}  # the model's own come first
-    parts, _, every = examined(model, table, choices)
+    parts, _, every = examined(model, table, choices, review)
     found, own = sorted(every, key=lambda c: place.get(c, len(place))), parts[-1]
     predictive = {t: own.predictive[t] for t in table.index if t in own.predictive}
     worded = choices.wording(model)
@@ -156,7 +201,10 @@ def fit(data: Any, as_json: AsJson = False, **options: Any) -> None:
         facts = [f"  {label}: {value}" for label, value in [*read, *model._facts()]]
         if predictive and model.method == BAYES:
             table["predictive"] = list(predictive.values())
-        more = [f"{label} of {choices.period:g} years: {text}" for label, text in own.facts]
+        more = [
+            f"{label} of {choices.period:g} years: {text}"
+            for label, text in own.stated(advising=not own_study)
+        ]
         lines = worded([*facts, repr(table), *more, chance])
         typer.echo("\n".join([name, *lines, *caution_lines(cautions)]))
         return
@@ -189,12 +237,41 @@ def fit(data: Any, as_json: AsJson = False, **options: Any) -> None:
 
 @_with_options
 def report(
-    data: Any,
+    file: str,
     output: Annotated[
-        Path, typer.Option("--output", "-o", help="The report: .html, .pdf, .xlsx or .ipynb.")
+        Path,
+        typer.Option("--output", "-o", help="The report: .html, .pdf, .docx, .xlsx or .ipynb."),
     ],
     **options: Any,
 ) -> None:
     """Write a report on one river, or on a region if the input holds many stations."""
-    typer.echo(repr(fk.report(data, output, **options)))
+    typer.echo(repr(fk.report(inputs.named(file, options), output, **options)))
     typer.echo(f"Wrote {output}.", err=True)
+
+
+@_with_options
+def study(
+    file: str,
+    output: Annotated[Path, typer.Option("--output", "-o", help="A new file, ending in .toml.")],
+    **options: Any,
+) -> None:
+    """Start a study: one file that names the data and holds every choice about them."""
+    if os.path.lexists(output):
+        raise fk.FloodkitError(
+            f"{output} exists, and may hold someone's judgements. Choose another name."
+        )
+    if is_study(file):
+        made = fk.Study.open(file, station=options.pop("station", None))
+        procedures.refuse_beside_a_study(procedures.given(options))
+    else:
+        made = fk.Study.start(file, **options)
+    made.save(output)
+    typer.echo(
+        "\n".join(
+            [
+                f"Wrote {output}. Edit it, then run:",
+                f"floodkit report {output} -o report.docx",
+                *caution_lines([each.worded() for each in made.cautions]),
+            ]
+        )
+    )

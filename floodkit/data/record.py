@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -109,6 +110,13 @@ def _years(values: Any, size: int) -> Any:
     return read_only(years.astype(int))
 
 
+def _day(given: Any) -> date:
+    try:
+        return given if type(given) is date else date.fromisoformat(str(given)[:10])
+    except ValueError:
+        raise FloodkitError(f"Expected a date such as '1987-10-16', not {given!r:.40}.") from None
+
+
 @dataclass(frozen=True, eq=False)
 class HistoricalFloods:
     """Floods known from outside the gauged years, and remembered because they were large.
@@ -208,6 +216,8 @@ class Record(Summary):
         The `name`, `sha256` and `path` of the file that the record was read from.
     heading, title : str, optional
         The heading of the column that was read, and what stood above its table.
+    dates : dict, optional
+        The day of each year's flood, where it is known: a date, or text such as "1987-10-16".
 
     Examples
     --------
@@ -232,6 +242,7 @@ class Record(Summary):
     agency: str | None = None
     heading: str = ""
     title: str = ""
+    dates: Mapping[int, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         flows = _flows(self.flows, "the flows")
@@ -244,6 +255,7 @@ class Record(Summary):
         object.__setattr__(self, "cautions", as_cautions(self.cautions))
         object.__setattr__(self, "codes", dict(self.codes))
         object.__setattr__(self, "rejected", dict(self.rejected))
+        object.__setattr__(self, "dates", {int(y): _day(d) for y, d in self.dates.items()})
         if self.agency is None:
             # A notebook report of release c2b5a35 has no agency, but has its reader's origin.
             other = self.origin.startswith("Read from") and not self.origin.startswith(_FROM_USGS)

@@ -21,7 +21,13 @@ from floodkit.explorers.live import column, paragraph
 from floodkit.reports.document import Facts
 from floodkit.reports.report import Report, report
 
-_FORMATS = {"Web page": "html", "PDF": "pdf", "Excel workbook": "xlsx", "Notebook": "ipynb"}
+_FORMATS = {
+    "Web page": "html",
+    "PDF": "pdf",
+    "Word document": "docx",
+    "Excel workbook": "xlsx",
+    "Notebook": "ipynb",
+}
 _MARKS = [("Point: 1.5", "."), ("Comma: 1,5", ",")]
 _METHODS = [("The usual one", None), ("Bayesian", "bayes")]
 _ORDERS = [("Yes: 01/02 is 1 February", True), ("No: 01/02 is 2 January", False)]

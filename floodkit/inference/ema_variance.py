@@ -102,6 +102,8 @@ class Design:
     plain_skew_mse: bool = False
     #: Whether variances are carried from moments to parameters by slopes alone, not by a grid.
     first_order: bool = False
+    #: Whether a regional skew has all the weight.
+    regional_only: bool = False
 
     @property
     def censors(self) -> bool:
@@ -180,7 +182,7 @@ class Design:
         """For each row, a grid that stands for the sampling distribution of its estimates."""
         covariance, mse = self._station(parameters)
         if regional_mse is not None:
-            own = regional_mse / (regional_mse + mse)
+            own = regional_mse / (regional_mse + mse) * (not self.regional_only)
             covariance[:, 2] *= own[:, None]
             covariance[:, :, 2] *= own[:, None]
             covariance[:, 2, 2] += (1 - own) ** 2 * regional_mse

@@ -57,6 +57,8 @@ class FloodModel(Summary):
     _reach: ClassVar[float] = checks.SAFE_REACH
     #: Whether a procedure settles the family, so that the record's own test of fit does not.
     _prescribed: ClassVar[bool] = False
+    #: Whether its reports speak of annual exceedance probability, and plot it on a normal scale.
+    _in_probabilities: ClassVar[bool] = False
     #: What its limits are called.
     _interval_kind: ClassVar[str] = "confidence"
     #: The rows of `screen` that the model allows for.

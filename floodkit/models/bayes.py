@@ -381,7 +381,7 @@ class BayesFit(FloodModel):
         if ranges and not ranges[0][0] <= cv <= ranges[0][1]:
             yield Caution(
                 "outside-prior",
-                f"The record's L-CV is {cv:.2f}, and the prior was learned from rivers with "
+                f"The record's L-CV is {cv:.3f}, and the prior was learned from rivers with "
                 f"{ranges[0][0]:g} to {ranges[0][1]:g}, nearly all humid and temperate. It may not "
                 "suit this one.",
                 python="Compare the result with prior='flat'.",

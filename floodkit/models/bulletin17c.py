@@ -68,6 +68,7 @@ class EMAFit(Fit):
     _design: Design
 
     _kind, _prescribed, _allows_for = "ema", True, ("low outliers",)
+    _in_probabilities = True
     _limit_methods = {
         "cohn": LimitMethod(
             _cohn, "The limits are those of Cohn, Lane and Stedinger (2001).", ["cohn_lane"]
@@ -93,6 +94,7 @@ class EMAFit(Fit):
     def description(self) -> str:
         """The distribution and the estimator in words."""
         skew = "station" if self.regional_skew is None else "weighted"
+        skew = "regional" if self._design.regional_only else skew
         return f"log-Pearson III by expected moments (Bulletin 17C, {skew} skew)"
 
     @property
@@ -151,6 +153,8 @@ class EMAFit(Fit):
             "weighted": self.regional_skew is not None,
         }
         cases["gauged"] = not (cases["history"] or cases["weighted"])
+        if self._design.regional_only:
+            return {"case": []}
         return {"case": [case for case, holds in cases.items() if holds]}
 
     def _own_cautions(self) -> Iterator[Caution]:
@@ -178,7 +182,7 @@ class EMAFit(Fit):
                 f"The station skew, {self.station_skew:.2f}, is more than 0.5 from the regional "
                 f"skew, {self.regional_skew:.2f}. Check that the region's value suits this river.",
             )
-        weighted = self.regional_skew is not None
+        weighted = self.regional_skew is not None and not self._design.regional_only
         if weighted and self._design.plain_skew_mse and self.total_years > self.n:
             yield Caution(
                 "skew-weight",
@@ -207,7 +211,7 @@ class EMAFit(Fit):
             skew, mse = getattr(self, f"{name}_skew"), getattr(self, f"{name}_skew_mse")
             if skew is not None:
                 rows.append((f"{name} skew", f"{skew:.3f} (mean square error {figures(mse)})"))
-        if self.weighted_skew is not None:
+        if self.weighted_skew is not None and not self._design.regional_only:
             rows.append(("weighted skew", f"{self.weighted_skew:.3f}"))
         *parameters, tail = super()._facts()
         return [*rows, *((f"{name} of log10", value) for name, value in parameters), tail]
@@ -268,6 +272,7 @@ def fit_ema(
     low_threshold: float | None = None,
     regional_skew: float | None = None,
     regional_skew_mse: float | None = None,
+    regional_skew_only: bool = False,
 ) -> EMAFit:
     """The fit that `fit` gives for method "ema"."""
     sample = as_sample(data, grubbs_beck.SHORTEST_RECORD, "Bulletin 17C")
@@ -277,6 +282,8 @@ def fit_ema(
             "Pass the rows one at a time."
         )
     regional, regional_mse = _regional(regional_skew, regional_skew_mse)
+    if regional_skew_only and regional is None:
+        raise FloodkitError("regional_skew_only= needs regional_skew= and regional_skew_mse=.")
     record = Record(sample.values) if sample.record is None else sample.record
     known = Observations.of(record, thresholds=thresholds, intervals=intervals)
     threshold, said = _low_threshold(known, low_threshold)
@@ -294,15 +301,17 @@ def fit_ema(
         lower, upper, floor, ceiling = np.log10([feet, used.upper, used.floor, used.ceiling])
     ranges, years = np.unique([floor, ceiling], axis=1, return_counts=True)
     design = Design(ranges[0], ranges[1], years, low > 0 and low_threshold is None)
+    design = replace(design, regional_only=bool(regional_skew_only))
     final = station = estimate(lower, upper)
     station_mse = design.station_skew_mse(station)
     if regional is not None and regional_mse is not None:
         pull = design.skew_share(station) * station_mse / regional_mse
-        final = estimate(lower, upper, regional, pull / (1 + pull))
+        final = estimate(lower, upper, regional, 1 if regional_skew_only else pull / (1 + pull))
     given = {
         "low_threshold": None if low_threshold is None else float(low_threshold),
         "regional_skew": regional,
         "regional_skew_mse": regional_mse,
+        "regional_skew_only": bool(regional_skew_only) or None,
     }
     sample = Sample(read_only(sample.values), sample.record)
     return EMAFit(
@@ -329,9 +338,11 @@ def _bulletin17c(
     distribution: str = "lp3",
     history: bool = True,
     thresholds: Thresholds | None = None,
+    intervals: Intervals | None = None,
     low_threshold: float | None = None,
     regional_skew: float | None = None,
     regional_skew_mse: float | None = None,
+    regional_skew_only: bool = False,
 ) -> EMAFit:
     if distribution != "lp3":
         raise FloodkitError(
@@ -345,6 +356,8 @@ def _bulletin17c(
     return fit_ema(
         record,
         thresholds=thresholds,
+        intervals=intervals,
+        regional_skew_only=regional_skew_only,
         low_threshold=low_threshold,
         regional_skew=regional_skew,
         regional_skew_mse=regional_skew_mse,

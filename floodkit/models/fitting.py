@@ -1,5 +1,6 @@
 """`fit`, which chooses among the estimators, and what a report fits when nothing else is asked."""
 
+import inspect
 from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
@@ -40,15 +41,16 @@ def fit(
     rating_above: float | None = None,
     simulations: int | None = None,
     seed: int | None = None,
+    regional_skew_only: bool = False,
 ) -> Any:
     """Fit a distribution to annual maxima.
 
     Parameters
     ----------
-    data : Record or array_like
-        Five or more values. An array of more axes is a batch, with a sample along the last. In a
-        Record, a year of zero flow is a dry year: those get their own probability, and the family
-        is fitted to the rest.
+    data : Record, array_like or Study
+        A study gives its own model. Otherwise five or more values. An array of more axes is a
+        batch, with a sample along the last. In a Record, a year of zero flow is a dry year: those
+        get their own probability, and the family is fitted to the rest.
     distribution : str
         "glo", "gev", "gumbel", "gno" (or "ln3"), "pe3", "lp3", "gpa", "kappa", "wakeby" or "tcev".
         "lp3" is fitted to the base-10 logarithms, so it refuses a zero in a plain array. Method
@@ -81,9 +83,11 @@ def fit(
         default, and with 0 only zeros are censored. For "bayes" there is none by default.
     regional_skew, regional_skew_mse : float
         For "ema": a regional skew of the logarithms and its mean square error, both or neither.
+    regional_skew_only : bool
+        For "ema": use the regional skew alone, with no weight for the station's.
     prior : {"rivers", "flat"}, dict or Region
-        For "bayes". "rivers", the default, is what the national archives say of the shape. A dict
-        gives a parameter a normal prior, by its mean and standard deviation, as in
+        For "bayes". "rivers", the default, is what the national archives say of the L-CV and the
+        shape. A dict gives a parameter a normal prior, by its mean and standard deviation, as in
         ``{"skew": (0, 0.3)}``. A `Region` gives the shapes of its other sites.
     rating_error, rating_above : float
         For "bayes", both or neither. The part of any flow above `rating_above` is multiplied by one
@@ -102,6 +106,8 @@ def fit(
     >>> round(fit([120, 150, 160, 180, 210, 240, 300, 520], "gev").design_flood(100))
     936
     """
+    if hasattr(data, "_choices"):
+        return _of_study(data, locals())
     several = isinstance(distribution, list | tuple)
     named: Any = distribution if several else [distribution]
     families = [family_named(name) for name in named]
@@ -118,6 +124,7 @@ def fit(
     )
     censoring = _set(thresholds=thresholds, intervals=intervals, low_threshold=low_threshold)
     bulletin = _set(regional_skew=regional_skew, regional_skew_mse=regional_skew_mse)
+    bulletin |= _set(regional_skew_only=regional_skew_only or None)
     bayesian = _set(prior=prior, rating_error=rating_error, rating_above=rating_above)
     bayesian |= _set(simulations=simulations, seed=seed)
     if method == BAYES:
@@ -136,6 +143,13 @@ def fit(
             + " Method 'bayes' takes it too." * (option in censoring)
         )
     return fit_plain(data, families[0], ESTIMATORS[method], own and deepcopy(own))
+
+
+def _of_study(study: Any, given: dict[str, Any]) -> FloodModel:
+    for name, parameter in list(inspect.signature(fit).parameters.items())[1:]:
+        if given[name] is not parameter.default:
+            raise FloodkitError(f"A study holds its own model. Put {name} under its [model].")
+    return study.model
 
 
 def _set(**options: Any) -> dict[str, Any]:
@@ -163,6 +177,7 @@ def _single_site(
     method: str | None = None,
     history: bool = True,
     thresholds: Thresholds | None = None,
+    intervals: Intervals | None = None,
     low_threshold: float | None = None,
     prior: Any = None,
     rating_error: float | None = None,
@@ -175,7 +190,7 @@ def _single_site(
         if not history and record.historical is not None:
             unused = (*record.cautions, *checks.on_unused_history(record))
             record = replace(record, historical=None, cautions=unused)
-        given |= _set(thresholds=thresholds, low_threshold=low_threshold)
+        given |= _set(thresholds=thresholds, intervals=intervals, low_threshold=low_threshold)
         return fit(record, distribution, method, **given, seed=seed)
     if low_threshold is not None:
         raise FloodkitError(
@@ -184,13 +199,13 @@ def _single_site(
     if given:
         return fit(record, distribution, method, **given)  # which says why not
     past, censors = record.historical, distribution in FAMILIES and method in (None, "ml")
-    if thresholds:
+    if thresholds or intervals:
         if not censors:
             raise FloodkitError(
-                "Several thresholds need the GLO or the GEV by maximum likelihood, Bulletin 17C, "
-                "or method= bayes."
+                "Several thresholds, or a study's thresholds and intervals, need the GLO or the "
+                "GEV by maximum likelihood, Bulletin 17C, or method= bayes."
             )
-        return fit_historical(record, distribution, thresholds=thresholds)
+        return fit_historical(record, distribution, thresholds=thresholds, intervals=intervals)
     if history and censors and past is not None and None not in (past.threshold, past.period):
         try:
             return fit_historical(record, distribution)

@@ -6,8 +6,9 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import scipy
 from matplotlib.axes import Axes
-from matplotlib.ticker import FixedLocator, NullLocator, StrMethodFormatter
+from matplotlib.ticker import FixedLocator, LogLocator, NullLocator, StrMethodFormatter
 from numpy.typing import ArrayLike
 
 from floodkit._core.arguments import DEFAULT_SEED, Floats, design_periods, lookup
@@ -32,6 +33,10 @@ _VARIATES: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
         lambda t: np.log(np.maximum(t, _JUST_OVER_ONE) - 1),
         lambda y: 1 + np.exp(np.clip(y, -50, 600)),
     ),
+    "normal": (
+        lambda t: -scipy.special.ndtri(1 / np.maximum(t, _JUST_OVER_ONE)),
+        lambda y: 1 / scipy.special.ndtr(-np.clip(y, -7, 30)),
+    ),
 }
 
 
@@ -40,7 +45,8 @@ def return_period_axis(
 ) -> Axes:
     """Make the x axis one of return periods, on which a Gumbel (or "logistic") plots straight.
 
-    The x values of whatever is drawn on it are return periods in years.
+    The x values of whatever is drawn on it are return periods in years. The "normal" variate is
+    that of American practice, and is labelled with annual exceedance probabilities.
     """
     ax, longest = given_or_new(ax), design_periods(longest).item()
     ax.set_xscale("function", functions=lookup(variate, _VARIATES, "variate"))
@@ -51,6 +57,12 @@ def return_period_axis(
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:.10g}"))
     ax.set_xlim(_SHORTEST, longest)
     ax.set_xlabel(f"Return period (years, {variate.replace('gumbel', 'Gumbel')} scale)")
+    if variate == "normal":
+        chances = [99, 90, 70, 50, 30, 10, 4, 1, 0.2, *(10.0**-power for power in range(2, 8))]
+        chances = [chance for chance in chances if 100 / chance <= longest]
+        ax.xaxis.set_major_locator(FixedLocator([100 / chance for chance in chances]))
+        ax.xaxis.set_major_formatter(lambda period, _: f"{100 / period:.3g}")
+        ax.set_xlabel("Annual exceedance probability (%, normal scale)")
     return ax
 
 
@@ -193,7 +205,15 @@ def draw_models(
         ax.fill_between(limits.index, limits.lower, limits.upper, **look)
         # A wide band may leave the top of the figure, so as not to flatten the record.
         top = min(max(top, limits.upper.max()), 1.6 * top)
-    if lowest >= 0:
+    if variate == "normal" and (flows := _gauged(first))[flows > 0].size and lowest >= 0:
+        ax.set_yscale("log")
+        ax.set_ylim(0.7 * flows[flows > 0].min(), 1.5 * top)
+        ax.yaxis.set_major_locator(
+            LogLocator(subs=(1, 2, 5) if top < 300 * ax.get_ylim()[0] else (1,))
+        )
+        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+        ax.yaxis.set_minor_locator(NullLocator())
+    elif lowest >= 0:
         ax.set_ylim(0, top)
     ax.set_ylabel(flow_label(first.units, first._quantity))
     ax.legend(frameon=False, loc="upper left", fontsize=9)
@@ -224,8 +244,9 @@ def frequency_curve(
         The level of the band, which is `interval` at each return period. None leaves it out.
     positions : str or array_like
         The plotting position of the observed floods.
-    variate : {"gumbel", "logistic"}
-        The scale of the return-period axis.
+    variate : {"gumbel", "logistic", "normal"}
+        The scale of the return-period axis. "normal" shows annual exceedance probabilities, against
+        the logarithm of the flow.
     longest : float
         The longest return period shown.
     seed : int

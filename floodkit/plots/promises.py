@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from floodkit._core.arguments import lookup
+from floodkit.inference.real_rivers import real_river_test
 from floodkit.plots.style import COLOURS, given_or_new, line_style
-from floodkit.published.real_rivers import real_river_test
 
 _USUAL = (
     "Predictive: GLO and GEV",
@@ -30,8 +30,7 @@ def promised_and_observed(
     ax.plot([0.5, 16], [0.5, 16], color=COLOURS["grey"], ls="-", lw=1, label="As promised")
     for index, method in enumerate(methods):
         own = lookup(method, by_method, "method")
-        # A slight shift sideways keeps the error bars apart.
-        promised = 100 / own.return_period * 1.02 ** (index - (len(methods) - 1) / 2)
+        promised = 100 / own.return_period
         look = {"marker": "os^Dv<>PX"[index % 9], "ms": 5, "label": method, **line_style(index)}
         ax.errorbar(promised, own.exceeded, 2 * own.exceeded_se, elinewidth=1, **look)
     ax.set(xscale="log", yscale="log", xlim=(0.8, 13), ylim=(0.5, 16))

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -49,6 +50,14 @@ class Date(NamedTuple):
     #: Minutes after midnight; 0 also where no time is given.
     minutes: int = 0
 
+    @property
+    def whole(self) -> datetime.date | None:
+        """The day, if it is known and there is such a day."""
+        try:
+            return datetime.date(*self[:3])
+        except ValueError:
+            return None
+
 
 def full_year(short: int) -> int:
     """A year of two digits, placed within the last hundred years."""
@@ -95,6 +104,16 @@ def date_readings(text: str) -> tuple[Date | None, Date | None, Date | None]:
         if 1 <= len(figures) <= 2:
             one = _date(figures[-1], month, figures[0] if figures[1:] else 0)
     return one, one, one
+
+
+def whole_days(cells: Sequence[str], day_first: bool | None) -> list[datetime.date | None]:
+    """The day in each cell of a column; none at all if the order of day and month is in doubt."""
+    readings = [date_readings(split_time(cell)[0]) for cell in cells]
+    orders = {None: (0, 1), True: (0,), False: (1,)}[day_first]
+    days = [[d.whole if (d := each[order]) else None for each in readings] for order in orders]
+    days.sort(key=lambda found: found.count(None))
+    doubt = days[0] != days[-1] and days[0].count(None) == days[-1].count(None)
+    return [None] * len(cells) if doubt else days[0]
 
 
 def split_time(cell: str) -> tuple[str, str]:

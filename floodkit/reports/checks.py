@@ -22,6 +22,8 @@ from floodkit.reports.document import Block, Column, Figure, Section, Table, Tex
 #: The families that are compared. The first is the default, whatever the record: a choice made by
 #: testing would chase the noise of the record, and of the test's own simulations.
 COMPARED = ("glo", "gev", "gno", "pe3", "lp3", "gumbel", "gpa")
+#: Those that are set beside Bulletin 17C.
+_AMERICAN = ("lp3", "gev", "gno", "pe3", "gumbel")
 SIMULATIONS = 999
 _CONSEQUENCES = {
     "trend": "The estimate is for the average conditions of the record, which may not be today's.",
@@ -53,6 +55,12 @@ class Part:
     later: list[Section] = field(default_factory=list)
     #: The predictive flood by return period, where there is one.
     predictive: dict[float, float] = field(default_factory=dict)
+    #: What to design for, to end the `facts`. A study has settled that for itself.
+    advice: str = ""
+
+    def stated(self, *, advising: bool) -> list[tuple[str, str]]:
+        """The lines for page 1."""
+        return [(label, f"{text} {self.advice * advising}".strip()) for label, text in self.facts]
 
 
 def screening(record: Record, family: str, model: FloodModel, choices: Choices) -> Part:
@@ -147,9 +155,11 @@ def comparison(model: FloodModel, record: Record, used: str | None, choices: Cho
         record = Record(np.maximum(moved.lower, 0), units=record.units)
         data = f"the floods, moved along the trend to their size{model._when},"
     else:
-        call = f"fk.compare(record, return_period={choices.period}, seed={choices.seed})"
+        listing = f"{list(_AMERICAN)}, " * model._in_probabilities
+        call = f"fk.compare(record, {listing}return_period={choices.period}, seed={choices.seed})"
         steps.append(("The distributions compared", call))
-    names, period = list(dict.fromkeys([*COMPARED, used or COMPARED[0]])), choices.period
+    usual = _AMERICAN if model._in_probabilities else COMPARED
+    names, period = list(dict.fromkeys([*usual, used or usual[0]])), choices.period
     table = compare(record, names, return_period=period, simulations=SIMULATIONS, seed=choices.seed)
     verdicts = {
         row.Index: _verdict(row, record.flows[record.flows > 0]) for row in table.itertuples()
@@ -176,7 +186,8 @@ def comparison(model: FloodModel, record: Record, used: str | None, choices: Cho
         )
 
     def draw(ax: Any) -> None:
-        plots.return_period_axis(ax, longest=choices.longest)
+        variate = "normal" if model._in_probabilities else "gumbel"
+        plots.return_period_axis(ax, variate=variate, longest=choices.longest)
         plots.observations(record, ax=ax)
         for index, name in enumerate(table.index):
             look = {"label": FAMILIES[name].label, "lw": 1.2, **line_style(index)}
@@ -184,6 +195,8 @@ def comparison(model: FloodModel, record: Record, used: str | None, choices: Cho
         ax.set_ylim(0, min(ax.get_ylim()[1], 4 * record.flows.max()))
         ax.legend(frameon=False, loc="upper left", fontsize=9, ncols=2)
 
+    families = (FAMILIES[name] for name in names)
+    spelt_out = [f"{f.label}: {f.title}." for f in families if f.label != f.title]
     blocks: list[Block] = [
         Text(
             f"Each distribution was fitted to {data} and tested by the Anderson–Darling "
@@ -191,8 +204,7 @@ def comparison(model: FloodModel, record: Record, used: str | None, choices: Cho
         ),
         Table(
             "Distributions",
-            "The distributions compared. GLO: generalised logistic. GEV: generalised extreme "
-            "value. GNO: generalised normal. GPA: generalised Pareto.",
+            " ".join(["The distributions compared.", *spelt_out]),
             columns,
             rows,
             marked=[i for i, name in enumerate(table.index) if name == used],

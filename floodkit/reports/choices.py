@@ -1,6 +1,6 @@
 """What the user asked a report to show, whatever its model."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
@@ -31,7 +31,7 @@ class Choices:
     return_period: Any = 100
     level: float = 0.95
     design_life: float = 50
-    climate_allowance: float | None = None
+    climate_allowance: Any = None
     title: str | None = None
     seed: int = arguments.DEFAULT_SEED
     quantity: str | None = None
@@ -105,9 +105,30 @@ class Choices:
         theirs = [self.title, model._name, record and record.origin, source and source.name]
         return Wording(self.quantity, filter(None, theirs))
 
-    def allowed(self, flow: float) -> float:
-        """A flow with the allowance for climate change."""
-        return flow * (1 + (self.climate_allowance or 0) / 100)
+    @property
+    def _percentages(self) -> dict[str, float]:
+        """The allowances for climate change by name. A lone one has none."""
+        given = self.climate_allowance
+        return {} if given is None else given if isinstance(given, dict) else {"": given}
+
+    @property
+    def allowances(self) -> dict[str, float]:
+        """The factor of each allowance, by the words that head its floods."""
+        return {
+            f"With {percent:+g}% for climate{f', {name}' * bool(name)}": 1 + percent / 100
+            for name, percent in self._percentages.items()
+        }
+
+    @property
+    def allowance_columns(self) -> list[str]:
+        """What a DataFrame or JSON calls the floods with each allowance."""
+        return [f"with_allowance{f'_{name}' * bool(name)}" for name in self._percentages]
+
+    def with_allowances(self, table: "Limits") -> "Limits":
+        """The table, given a column for each allowance."""
+        for column, factor in zip(self.allowance_columns, self.allowances.values(), strict=True):
+            table[column] = factor * table.estimate
+        return table
 
     def changed(self) -> dict[str, Any]:
         """The choices that differ from the defaults."""
@@ -119,7 +140,10 @@ def _tidy(value: float) -> float:
     return int(value) if value % 1 == 0 else float(value)
 
 
-def _allowance(given: Any) -> float:
+def _allowance(given: Any) -> Any:
+    if isinstance(given, Mapping):
+        named = {str(name): _allowance(arguments.number(x, str(name))) for name, x in given.items()}
+        return named[""] if list(named) == [""] else named or None
     percent = arguments.number(given, "The climate allowance")
     if 0 < abs(percent) < 1 or percent <= -100:
         raise FloodkitError(

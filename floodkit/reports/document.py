@@ -15,6 +15,8 @@ from floodkit._core.errors import Caution
 
 #: A table of more rows than this goes to the end of the report.
 _LONG = 40
+#: A cell that is left blank, with room to be filled in by hand.
+BLANK = "\u00a0"
 #: With more rows than this, only the table that holds the answer is set on pages.
 _TOO_LONG = 2000
 _ANSWER = "Site intervals"
@@ -62,6 +64,8 @@ class Column:
     kind: str = "text"
     #: The places of a "decimal".
     places: int = 2
+    #: Its name in `Report.tables`, where a procedure words the heading in its own way.
+    key: str = ""
 
     def show(self, value: str | float | None) -> str:
         """A cell as it is printed. A workbook keeps the number itself."""
@@ -160,6 +164,8 @@ class Document:
     #: A heading and the Python for each step of the analysis, for a notebook to show. The model is
     #: called ``fit``.
     steps: Sequence[tuple[str, str]] = ()
+    #: What a study says that cannot be computed, for a notebook to repeat.
+    own_words: Sequence[Block] = ()
 
 
 def with_appendix(sections: Sequence[Section]) -> list[Section]:
@@ -170,7 +176,12 @@ def with_appendix(sections: Sequence[Section]) -> list[Section]:
         blocks: list[Block] = []
         before = len(moved)
         for block in section.blocks:
-            if isinstance(block, Table) and len(block.rows) > _LONG and not block.listing:
+            if (
+                isinstance(block, Table)
+                and len(block.rows) > _LONG
+                and not block.listing
+                and block.name != "Judgements"
+            ):
                 only = len(block.rows) > _TOO_LONG and block.name != _ANSWER
                 moved.append(replace(block, workbook_only=only))
             else:

@@ -1,7 +1,7 @@
 """Putting together the report on any model."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,26 @@ from floodkit.reports.document import (
     with_appendix,
 )
 from floodkit.reports.record_section import peaks_section, record_section
+
+
+@dataclass(frozen=True)
+class Review:
+    """What a study adds to the report on its model."""
+
+    #: Labelled lines that identify the document, and the study's file.
+    control: Sequence[tuple[str, str]] = ()
+    source: Sequence[tuple[str, str]] = ()
+    #: Sections to stand first, after the design floods, and before the last.
+    first: Sequence[Section] = ()
+    later: Sequence[Section] = ()
+    last: Sequence[Section] = ()
+    cautions: Sequence[Caution] = ()
+    #: The years that it leaves out, and the flows whose return periods it asks for.
+    left_out: Collection[int] = ()
+    floods: Mapping[str, float] | None = None
+
+
+_NO_REVIEW = Review()
 
 
 def _peaks(fit: PeaksFit, floods: Any, choices: Choices) -> Part:
@@ -93,12 +113,13 @@ def _beside_the_answer(cautions: tuple[Caution, ...]) -> list[Block]:
     return [Points(points, cautions=True)] if points else []
 
 
-def _is_of_region(model: FloodModel) -> bool:
+def is_of_region(model: FloodModel) -> bool:
+    """Whether its floods are growth factors, for no one site."""
     return "site" in model._options and "site" not in model._settled
 
 
 def examined(
-    model: FloodModel, floods: Any, choices: Choices
+    model: FloodModel, floods: Any, choices: Choices, review: Review = _NO_REVIEW
 ) -> tuple[list[Part], list[Block], tuple[Caution, ...]]:
     """The tests of a model and its record, with the model's own working last.
 
@@ -106,10 +127,11 @@ def examined(
     """
     record, parts, remarks = model._annual_maxima, [], list[Block]()
     if record is not None:
-        section = record_section(replace(record, cautions=(*choices.unanswered(record.cautions),)))
+        notes = [c for c in choices.unanswered(record.cautions) if c not in review.cautions]
+        section = record_section(replace(record, cautions=tuple(notes)), review.left_out)
         parts.append(Part([section], steps=[("The record", "fk.plots.time_series(record);")]))
         used = None if model._prescribed else model.distribution.name
-        family = used or checks.COMPARED[0]
+        family = _family(model)
         try:
             parts.append(checks.screening(record, family, model, choices))
             parts.append(checks.comparison(model, record, used, choices))
@@ -120,22 +142,51 @@ def examined(
             parts.append(Part(cautions=[error.caution("not-tested", lead)]))
     parts.append(_WORKING.get(type(model), lambda *_: Part())(model, floods, choices))
 
-    found = [*(caution for part in parts for caution in part.cautions), *floods.cautions]
+    found = [*review.cautions, *(caution for part in parts for caution in part.cautions)]
+    every = _every_caution(model, [*found, *floods.cautions], choices)
+    if review.source:  # A remedy names the study's key, and not the command's flag.
+        every = tuple(Caution(c.code, c.worded(str), grave=c.grave) for c in every)
+    return parts, remarks, every
+
+
+def doubts(model: FloodModel, floods: Any, choices: Choices) -> tuple[Caution, ...]:
+    """The cautions of a report, less those that need a test of fit or another model."""
+    found = list(floods.cautions)
+    if (record := model._annual_maxima) is not None:
+        try:
+            found += checks.screening(record, _family(model), model, choices).cautions
+        except FloodkitError as error:
+            found.append(error.caution("not-tested", "The record could not be screened."))
+    return _every_caution(model, found, choices)
+
+
+def _family(model: FloodModel) -> str:
+    """The family in which a model's record is screened."""
+    if not model._prescribed or model._in_probabilities:
+        return model.distribution.name
+    return checks.COMPARED[0]
+
+
+def _every_caution(
+    model: FloodModel, found: list[Caution], choices: Choices
+) -> tuple[Caution, ...]:
     found = choices.unanswered(found)
     if river.has_fixed_tail(model):
         found.append(Caution("fixed-tail", river.FIXED_TAIL))
-    if not model.units and not _is_of_region(model):
+    if not model.units and not is_of_region(model):
         text = "The input does not state its units, and every flow here is in them."
         found.append(Caution("units-unknown", text))
-    return parts, remarks, as_cautions(sorted(found, key=lambda caution: not caution.grave))
+    return as_cautions(sorted(found, key=lambda caution: not caution.grave))
 
 
-def document(model: FloodModel, choices: Choices, options: Mapping[str, Any]) -> Document:
+def document(
+    model: FloodModel, choices: Choices, options: Mapping[str, Any], review: Review = _NO_REVIEW
+) -> Document:
     """The report on a model. `options` are those that it was read and made with, for the record."""
     periods, record = choices.periods(model), model._annual_maxima
     floods, call = choices.limits(model, periods), model._call
-    of_region = _is_of_region(model)
-    parts, remarks, cautions = examined(model, floods, choices)
+    of_region = is_of_region(model)
+    parts, remarks, cautions = examined(model, floods, choices, review)
     own = parts[-1]
 
     writer: Any = region if of_region else river
@@ -147,9 +198,13 @@ def document(model: FloodModel, choices: Choices, options: Mapping[str, Any]) ->
     lead = "What pooling buys." if of_region else "Why the interval is as wide as it is."
     why = [Text(own.why, lead)] if own.why else river.why(model, floods, choices)
     sections = [*(section for part in parts for section in part.sections), *results, *own.later]
+    if review.floods is not None and not of_region:
+        sections += river.rarity_section(model, review.floods, choices)
+    sections += review.later
     sections += [prose.uncertainty(why, choices, model), prose.caution_section(cautions)]
     worded = choices.wording(model)
-    sections = worded(sections)  # The methods, which cite the literature, stay as they are.
+    # The methods, which cite the literature, and the author's own words stay as they are.
+    sections = [*review.first, *worded(sections)]
     count = f"{len(cautions)}, in section {len(sections)}" if cautions else "none raised"
 
     account, cited = model._account
@@ -164,7 +219,7 @@ def document(model: FloodModel, choices: Choices, options: Mapping[str, Any]) ->
     data = notebook.data_of(call, record)
     plain = {k: v for k, v in call.named.items() if all(v is not each for each in data.values())}
     asked = dict(options) if options.keys() - model._options else plain
-    provenance, footer = prose.provenance(data, choices, asked | model._settled)
+    provenance, footer = prose.provenance(data, choices, asked | model._settled, review.source)
     how = notebook.keywords(choices.interval_options(model) | model._settled)
     table = f"floods = fk.interval(fit, {periods}, {choices.level}, {how})\nfloods"
     if not floods.method:
@@ -173,18 +228,20 @@ def document(model: FloodModel, choices: Choices, options: Mapping[str, Any]) ->
     steps = [*(step for part in parts for step in part.steps), ("Design floods", table)]
     steps += [("Design floods at each site", f"fit.site_floods({periods})")] * of_region
     unnamed = f"A region of {len(data['region']):,} sites" if of_region else "Unnamed river"
+    facts = [*own.stated(advising=not review.source), *facts, ("Cautions", count)]
+    summary = worded([Facts(facts), *_beside_the_answer(cautions)])
+    summary += [Text("", "Document control"), Facts(review.control)] * bool(review.control)
     return Document(
         kind=worded("Regional flood frequency report" if of_region else "Flood frequency report"),
         title=choices.title or model._name or unnamed,
         answer=worded(answer),
-        summary=worded(
-            [Facts([*own.facts, *facts, ("Cautions", count)]), *_beside_the_answer(cautions)]
-        ),
-        sections=[*with_appendix(sections), provenance],
+        summary=summary,
+        sections=[*with_appendix(sections), *review.last, provenance],
         footer=footer,
         data=data,
         model=call,
         options=choices.changed() | model._settled,
         cautions=worded(cautions),
         steps=steps,
+        own_words=[Facts(review.control), *(b for each in review.first for b in each.blocks)],
     )

@@ -14,17 +14,21 @@ import numpy as np
 from floodkit._core.arguments import as_floats, count
 from floodkit._core.display import listed
 from floodkit._core.errors import Caution, FloodkitError, left_out
+from floodkit.data.bundled import load, load_series, rivers
 from floodkit.data.observations import Thresholds
 from floodkit.data.record import Fingerprint, HistoricalFloods, Record
 from floodkit.data.units import conversion, standard
 from floodkit.readers.failures import with_causes
+from floodkit.readers.fetching import fetch, is_station
 from floodkit.readers.files import Records, read, read_many
 from floodkit.readers.source import Source, as_source
 from floodkit.readers.vocabulary import DERIVED, FILLERS, FLOW, words
 from floodkit.regional.feh import Network
 from floodkit.regional.region import Region, as_region
+from floodkit.reports.edits import Edits
 from floodkit.statistics.chronology import years_of
 
+READING_OPTIONS = list(inspect.signature(read_many).parameters)[1:]
 _AFTER_READING = ("to_units", "threshold", "since")
 #: A heading made of these words alone names a quantity, not a station.
 _MEASURES = FLOW | FILLERS | DERIVED | words("lower upper limit estimate adjusted revised original")
@@ -43,6 +47,18 @@ def is_path(data: object) -> bool:
 def is_folder(data: Any) -> bool:
     """Whether it names a folder."""
     return is_path(data) and os.path.isdir(Path(data).expanduser())
+
+
+def named(name: str, options: Mapping[str, Any], folder: Path = Path()) -> Any:
+    """The agency's station or the bundled river of this name, unless a file is meant."""
+    if os.path.lexists(folder / name):
+        return name
+    if is_station(name):
+        return fetch(name.split(",") if "," in name else name)
+    if name not in rivers().index:
+        return name
+    peaks = "peaks_over" in options or options.get("procedure") == "peaks"
+    return load_series(name) if peaks else load(name)
 
 
 def parts(data: Any) -> list[Any]:
@@ -171,8 +187,21 @@ def _as_record(data: Any) -> Record:
     return replace(record, years=years) if distinct else record
 
 
-def subject(data: Any, reading: dict[str, Any]) -> tuple[Record | Region, Thresholds]:
-    """The record or the region, read and converted as the options ask, and any thresholds."""
+def _region(sites: Any, edits: Edits, units: str | None) -> Region:
+    if edits.of_years or edits.removed:
+        region = as_region(sites)
+        if not region.has_flows:
+            raise FloodkitError("A study's judgements need the sites' flows, not their summaries.")
+        sites, (kept, lost) = Records(), edits.of_region(region.records)
+        sites.update(kept)
+        sites.failed = {**region.excluded, **lost}
+    return as_region(sites if units is None else _converted(sites, units))
+
+
+def subject(data: Any, reading: dict[str, Any]) -> tuple[Record | Region, dict[str, Any]]:
+    """The record or the region, read and edited as asked, and any thresholds and intervals."""
+    reading = dict(reading)
+    edits = reading.pop("_edits", Edits())
     of_files = list(inspect.signature(read).parameters)[1:] if is_file(data) else []
     refuse_unknown(reading, [*of_files, *_AFTER_READING])
     units, threshold, since = map(reading.get, _AFTER_READING)
@@ -181,12 +210,17 @@ def subject(data: Any, reading: dict[str, Any]) -> tuple[Record | Region, Thresh
     if isinstance(data, Region | Mapping):
         if threshold is not None or since is not None:
             raise FloodkitError("A report on a region does not use historical floods.")
-        return as_region(data if units is None else _converted(data, units)), []
-    record = data if isinstance(data, Record) else _as_record(data)
-    thresholds: Thresholds = []
+        return _region(data, edits, units), {}
+    record = edits.of_river(data if isinstance(data, Record) else _as_record(data))
+    thresholds, factor = edits.thresholds, 1.0
     if threshold is not None or since is not None:
         record, thresholds = _with_history(record, threshold, since)
-    if units is None:
-        return record, thresholds
-    factor = conversion(record.units, standard(units))
-    return record.to_units(units), [(a, b, factor * flow) for a, b, flow in thresholds]
+    if units is not None:
+        factor, record = conversion(record.units, standard(units)), record.to_units(units)
+    evidence = {
+        "thresholds": [(first, last, factor * flow) for first, last, flow in thresholds],
+        "intervals": {
+            y: (factor * low, factor * high) for y, (low, high) in edits.intervals.items()
+        },
+    }
+    return record, {name: given for name, given in evidence.items() if given}

@@ -16,7 +16,8 @@ from floodkit.data.peaks import Peaks
 from floodkit.data.record import HistoricalFloods, Record
 from floodkit.regional.feh import Network
 from floodkit.regional.region import Region
-from floodkit.reports.document import Document, Facts
+from floodkit.reports.document import Block, Document, Facts, Table, Text
+from floodkit.reports.layout import shown
 
 #: The name that each kind of data has in a notebook.
 _NAMES = {
@@ -28,7 +29,7 @@ _NAMES = {
 }
 _RECORD_FIELDS = (
     *("units", "name", "origin", "heading", "title", "cautions"),
-    *("basis", "year_start", "codes", "rejected"),
+    *("basis", "year_start", "codes", "rejected", "dates"),
 )
 _PEAKS_FIELDS = ("threshold", "units", "name", "cautions", "basis", "rule", "heading", "title")
 _DESCRIPTOR_FIELDS = ("station", "name", "suitable_for_qmed", "suitable_for_pooling")
@@ -131,6 +132,17 @@ def data_of(call: Call, record: Record | None) -> dict[str, Any]:
     return found
 
 
+def _lines(block: Block) -> list[str]:
+    """A block of a study as paragraphs of Markdown."""
+    if isinstance(block, Table):
+        names = [column.heading for column in block.columns[2:]]
+        rows = [[*row[:2], *map("{}: {}.".format, names, row[2:])] for row in shown(block)]
+        return [f"- {_text(' '.join(row))}" for row in rows]
+    if isinstance(block, Facts):
+        return [f"- {label}: {_text(value)}" for label, value in block.rows]
+    return [_text(f"{block.lead} {block.text}")] if isinstance(block, Text) else []
+
+
 def render(document: Document) -> bytes:
     """The notebook, unexecuted."""
     import nbformat
@@ -146,6 +158,7 @@ def render(document: Document) -> bytes:
     facts = [block for block in document.sections[-1].blocks if isinstance(block, Facts)]
     origin = "\n".join(f"- {label}: {_text(value)}" for label, value in facts[0].rows)
     cautions = "".join(f"\n- {_text(caution.worded())}" for caution in document.cautions)
+    study = [line for block in document.own_words for line in _lines(block)]
     cells = [
         markdown(
             f"# {document.kind}: {_text(document.title)}\n\n**{_text(document.answer)}**\n"
@@ -153,6 +166,7 @@ def render(document: Document) -> bytes:
             "compute it again. The data are in the notebook, which needs only floodkit."
             f"\n\n{origin}"
         ),
+        *[markdown("\n\n".join(["## The study", *study]))] * bool(study),
         code(f"{imports}import floodkit as fk"),
         markdown("## The data"),
         code(data),

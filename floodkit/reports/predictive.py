@@ -42,16 +42,16 @@ def _part(bayes: BayesFit, floods: Any, choices: Choices, why: str, name: str) -
         "prescribes the method."
     )
     if unlike:
-        advice = "This record is hard to square with the prior or the curve, so design for no less "
-        advice += f"than the larger, {with_units(max(flood, floods.estimate[period]), units)}."
+        why += " This record is hard to square with its prior or its curve."
+        larger = with_units(max(flood, floods.estimate[period]), units)
+        advice = f"So design for no less than the larger of the two, {larger}."
     names = ["Predictive flood", *prose.limit_names("Posterior median", choices)]
     rows = [
         [t, q, *with_limits(*limits.loc[t, ["estimate", "lower", "upper"]])]
         for t, q in zip(periods, predictive, strict=True)
     ]
-    if choices.climate_allowance is not None:
-        names.append(f"Predictive, {prose.allowance_heading(choices).lower()}")
-        rows = [[*row, choices.allowed(row[1])] for row in rows]
+    names += [f"Predictive, w{heading[1:]}" for heading in choices.allowances]
+    rows = [[*row, *(factor * row[1] for factor in choices.allowances.values())] for row in rows]
     columns = [Column(prose.heading(name, units), "flow") for name in names]
     table = Table(
         "Predictive floods",
@@ -63,7 +63,8 @@ def _part(bayes: BayesFit, floods: Any, choices: Choices, why: str, name: str) -
     blocks: list[Any] = [Text(_WHAT), *[Text(_PRIOR)] * (bayes.prior == "rivers"), table]
     return Part(
         later=[Section("The predictive flood", blocks)],
-        facts=[("Predictive flood", f"{with_units(flood, units)}. {why} {advice}")],
+        facts=[("Predictive flood", f"{with_units(flood, units)}. {why}")],
+        advice=advice,
         steps=[("The predictive flood", f"{name}.predictive_flood({periods})")],
         predictive=dict(zip(periods, predictive.tolist(), strict=True)),
     )

@@ -32,6 +32,7 @@ from floodkit.regional.growth_limits import mean_correlation
 from floodkit.regional.region import Region
 from floodkit.reports import inputs
 from floodkit.reports.choices import regional_simulations
+from floodkit.reports.edits import Edits
 from floodkit.statistics.declustering import peaks_over_threshold
 
 #: The keywords of `report` that choose the model. Any other, bar `Choices`, is for the reading.
@@ -39,7 +40,14 @@ OPTIONS = (
     "procedure", "distribution", "method", "history", "regional_skew", "regional_skew_mse",
     "low_threshold", "peaks_over", "separation", "trough", "trend", "at", "network", "descriptors",
     "edition", "correlation", "site", "prior", "rating_error", "rating_above",
+    "regional_skew_only",
 )  # fmt: skip
+#: The further keywords of `feh.analyse`, which `report` takes among its other keywords.
+FEH_OPTIONS = tuple(
+    name
+    for name in list(inspect.signature(analyse).parameters)[2:]
+    if name not in (*OPTIONS, "record", "seed")
+)
 _NORMAL = re.compile(r"([A-Za-z]+)[\s=:(]+([-+]?\d*\.?\d+)[\s,±]+(\d*\.?\d+)\)?")
 
 
@@ -80,6 +88,12 @@ def _peaks(
     separation: float | None = None,
     trough: float | None = None,
 ) -> FloodModel:
+    reading = dict(reading)
+    if (edits := reading.pop("_edits", Edits())).of_years or edits.removed:
+        raise FloodkitError(
+            "A fit to peaks takes no years, exclusions, thresholds or intervals from a study. Take "
+            "those periods out of the series, and they count as gaps."
+        )
     if distribution != "gpa":
         raise FloodkitError("distribution= has no part in a fit to peaks, whose sizes are a GPA.")
     if inputs.is_file(data):
@@ -128,15 +142,17 @@ def _feh(
     data: Any,
     reading: dict,
     *,
-    distribution: str = "glo",
+    distribution: str | None = None,
     history: bool = False,
     network: Any = None,
     descriptors: Any = None,
     edition: int | None = None,
     seed: int,
+    **options: Any,
 ) -> FloodModel:
-    if distribution != "glo":
-        raise FloodkitError("distribution= has no part in the procedure 'feh'. Leave it out.")
+    reading = dict(reading)
+    edits = reading.pop("_edits", Edits())
+    edits.refuse_history("The FEH method")
     if reading.keys() & {"to_units", "threshold", "since"}:
         raise FloodkitError(
             "The FEH method works in m3/s, on the gauged years. Leave out to_units=, threshold= "
@@ -161,7 +177,10 @@ def _feh(
     else:
         record = in_cumecs(_one(inputs.subject(data, reading)[0], "The FEH method"))
         site = site or _descriptors_of(record, network)
-    return analyse(site, network, record=record, edition=edition, seed=seed)
+    if record is None and edits.of_years:
+        raise FloodkitError("The site is ungauged, so the study has no years to choose among.")
+    options |= {"edition": edition, "distribution": distribution, "seed": seed}
+    return analyse(site, network, record=record and edits.of_river(record), **options)
 
 
 def _joined(record: Record, network: Region) -> tuple[str, Region]:
@@ -196,14 +215,21 @@ def _hosking_wallis(
     correlation: float | str | None = None,
     site: Any = None,
 ) -> FloodModel:
-    region, thresholds = inputs.subject(data, reading)
-    if thresholds:
+    edits, of_network = reading.get("_edits", Edits()), {}
+    edits.refuse_history("Pooling")
+    if network is not None:
+        named = {station: years for station, years in edits.excluded.items() if station}
+        of_network = {"_edits": Edits(excluded=named, removed=edits.removed)}
+        own = {None: edits.excluded[None]} if None in edits.excluded else {}
+        reading = reading | {"_edits": replace(edits, excluded=own, removed={})}
+    region, evidence = inputs.subject(data, reading)
+    if evidence:
         raise FloodkitError("Pooling does not use historical floods. Leave out threshold=.")
     if isinstance(region, Record) or network is not None:
         record = _one(region, "Pooling with a network")
         if isinstance(network, Network):
             network = {station: network.record(station) for station in network.stations}
-        others = None if network is None else inputs.subject(network, {})[0]
+        others = None if network is None else inputs.subject(network, of_network)[0]
         if not isinstance(others, Region) or site is not None:
             raise FloodkitError(
                 "Hosking and Wallis's method pools several rivers. Give a folder or a table of "
@@ -227,6 +253,11 @@ _READING: dict[str, Callable[..., FloodModel]] = {
 }
 
 
+_OF_KIND = {"ema": "bulletin17c", "growth": "hosking-wallis"} | {
+    k: k for k in ("feh", "peaks", "trend")
+}
+
+
 def every_procedure() -> dict[str, Callable[..., FloodModel]]:
     """What makes each kind of model, by name."""
     return PROCEDURES | _READING
@@ -234,7 +265,27 @@ def every_procedure() -> dict[str, Callable[..., FloodModel]]:
 
 def _taken(make: Callable[..., FloodModel]) -> list[str]:
     parameters = inspect.signature(make).parameters.values()
-    return [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
+    named = [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
+    return [*named, *FEH_OPTIONS] if make is _feh else named
+
+
+def options_of(procedure: str) -> list[str]:
+    """The options that a procedure has a use for."""
+    return _taken(make) if (make := every_procedure().get(procedure)) else []
+
+
+def procedure_of(model: FloodModel) -> str:
+    """The name of the procedure that makes such a model."""
+    return _OF_KIND.get(model._kind, "single-site")
+
+
+def refuse_beside_a_study(options: dict[str, Any]) -> None:
+    """Refuse options of the model or the reading, which a study must hold itself."""
+    if options:
+        raise FloodkitError(
+            f"A study holds every choice about its data and its model, so it does not take "
+            f"{listed(f'{name}=' for name in options)}. Put that in the study's file."
+        )
 
 
 def _made(name: str, given: tuple, options: dict[str, Any], seed: int) -> FloodModel:
@@ -242,8 +293,8 @@ def _made(name: str, given: tuple, options: dict[str, Any], seed: int) -> FloodM
     makers = every_procedure()
     for option in options.keys() - _taken(makers[name]):
         others = [repr(other) for other, make in makers.items() if option in _taken(make)]
-        if option == "thresholds":
-            raise FloodkitError(f"Several thresholds are for the procedures {listed(others)}.")
+        if option in ("thresholds", "intervals"):
+            raise FloodkitError(f"Several {option} are for the procedures {listed(others)}.")
         raise FloodkitError(
             f"{option}= has no part in the procedure {name!r}: it is for the "
             f"procedure{'s' * (len(others) > 1)} {listed(others)}. Leave it out."
@@ -295,6 +346,7 @@ def _prior(given: Any) -> Any:
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """The options that were set: None is no setting, and nor is the history left on."""
     options = options | {"history": None if options.get("history", True) else False}
+    options["regional_skew_only"] = options.get("regional_skew_only") or None
     return {name: value for name, value in options.items() if value is not None}
 
 
@@ -312,15 +364,16 @@ def model_for(data: Any, given: dict[str, Any], seed: int, *, pool: bool = True)
         model = as_model(data, "A report", **given)
         model._require_single("A report")
         return model
-    options = {name: value for name, value in given.items() if name in OPTIONS}
-    reading = {name: value for name, value in given.items() if name not in OPTIONS}
-    if "distribution" in options:
+    options = {name: value for name, value in given.items() if name in (*OPTIONS, *FEH_OPTIONS)}
+    reading = {name: value for name, value in given.items() if name not in options}
+    if "distribution" in options and str(options.get("procedure")).lower() != "feh":
         options["distribution"] = _families(options["distribution"])
     if "prior" in options:
         options["prior"] = _prior(options["prior"])
     if "method" in options:
         options["method"] = method_named(options["method"])
-    if "history" in options and reading.keys() & {"threshold", "since"}:
+    edits = reading.get("_edits", Edits())
+    if "history" in options and (reading.keys() & {"threshold", "since"} or edits.thresholds):
         raise FloodkitError(
             "Turning the history off leaves out the floods that threshold= and since= describe. "
             "Do one or the other."
@@ -336,7 +389,7 @@ def model_for(data: Any, given: dict[str, Any], seed: int, *, pool: bool = True)
         name = "peaks" if holds_peaks(data) else None
     if name in _READING:
         return _made(name, (data, reading), options, seed)
-    subject, thresholds = inputs.subject(data, reading)
+    subject, evidence = inputs.subject(data, reading)
     if name is None and isinstance(subject, Region):
         if not pool:
             raise FloodkitError(
@@ -348,6 +401,4 @@ def model_for(data: Any, given: dict[str, Any], seed: int, *, pool: bool = True)
         return _made("hosking-wallis", (subject, {}), options, seed)
     name = name or "single-site"
     record = _one(subject, f"The procedure {name!r}")
-    return _made(
-        name, (record,), options | ({"thresholds": thresholds} if thresholds else {}), seed
-    )
+    return _made(name, (record,), options | evidence, seed)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from floodkit._core.display import limits_in_words, typeset, with_units
+from floodkit._core.display import limits_in_words, listed, typeset, with_units
 from floodkit._core.errors import Caution
 from floodkit.models.base import FloodModel
 from floodkit.published import references
@@ -59,11 +59,6 @@ def facts(model: FloodModel) -> Facts:
     return Facts([(a[0].upper() + a[1:], re.sub(r"(?<![\w-])-(?=\d)", "−", b)) for a, b in rows])
 
 
-def allowance_heading(choices: Choices) -> str:
-    """The words over a column that holds the allowance."""
-    return f"With {choices.climate_allowance:+g}% for climate"
-
-
 def risk(choices: Choices, periods: Sequence[float]) -> list[Block]:
     """The chance of meeting each design flood within a structure's life."""
     life, period = choices.design_life, choices.period
@@ -93,10 +88,11 @@ def risk(choices: Choices, periods: Sequence[float]) -> list[Block]:
 def uncertainty(why: Sequence[Block], choices: Choices, model: FloodModel) -> Section:
     """The section on the interval: why it is as it is, and the errors that it leaves out."""
     climate = "No allowance has been made for it. National guidance gives percentages to add."
-    if choices.climate_allowance is not None:
+    if choices.allowances:
+        sizes = listed(f"{percent:+g}%" for percent in choices._percentages.values())
         climate = (
-            f"An allowance of {choices.climate_allowance:+g}% was asked for, and is shown apart "
-            "from the estimate. It does not come from the data, and has no interval of its own."
+            f"An allowance of {sizes} was asked for, and is shown apart from the estimate. It does "
+            "not come from the data, and has no interval of its own."
         )
     points = {
         "Rating-curve error.": "Flows are inferred from water levels, and the largest usually lie "
@@ -145,16 +141,20 @@ def _checksum(data: Any) -> tuple[str, str, str]:
     return "not from a file", "SHA-256 of the values", hashlib.sha256(values.encode()).hexdigest()
 
 
-def _option(value: object) -> str:
+def option(value: object) -> str:
+    """An option's value in words."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Mapping):
-        return ", ".join(f"{key} {_option([each])}" for key, each in value.items())
+        return ", ".join(f"{key} {option([each])}" for key, each in value.items())
     return ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
 
 
 def provenance(
-    data: Mapping[str, Any], choices: Choices, options: Mapping[str, Any]
+    data: Mapping[str, Any],
+    choices: Choices,
+    options: Mapping[str, Any],
+    more: Sequence[tuple[str, str]] = (),
 ) -> tuple[Section, str]:
     """The section that lets the report be made again, and the footer of each page."""
     (_, first), *others = data.items()
@@ -162,14 +162,13 @@ def provenance(
     usual = {key: getattr(choices, key) for key in ("return_period", "level", "design_life")}
     options = dict(options) | usual | choices.changed()
     options.pop("seed", None)
-    shown = "; ".join(
-        f"{key.replace('_', ' ')}: {_option(value)}" for key, value in options.items()
-    )
+    shown = "; ".join(f"{key.replace('_', ' ')}: {option(value)}" for key, value in options.items())
     software = f"floodkit {version('floodkit')}"
     rows = [
         ("Input", name),
         (summed, digest),
         *((f"{key.capitalize()} used", "{}; {}: {}".format(*_checksum(x))) for key, x in others),
+        *more,
         ("Options", shown),
         ("Seed", str(choices.seed)),
         ("Version", f"{software}, with NumPy {version('numpy')} and SciPy {version('scipy')}"),

@@ -1,5 +1,6 @@
 """The section of a report that describes the record or the peaks, and what was left out of it."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from floodkit import plots
 from floodkit._core.display import MONTHS, figures, listed, runs, with_units
 from floodkit.data.peaks import Peaks
 from floodkit.data.record import Record
-from floodkit.plots.style import COLOURS, flow_label
+from floodkit.plots.style import COLOURS, POINTS, flow_label
 from floodkit.reports import prose
 from floodkit.reports.document import Block, Column, Facts, Figure, Points, Section, Table, Text
 from floodkit.statistics.moments import lmoments
@@ -43,16 +44,24 @@ def _facts(record: Record) -> Facts:
     return Facts(rows)
 
 
-def _apart(record: Record) -> list[Text]:
+def _apart(record: Record, judged: Collection[int]) -> list[Text]:
     found, past = [], record.historical
     if record.years is not None:
         absent = set(range(record.years.min(), record.years.max())) - {*record.years.tolist()}
         if absent := absent - {*record.rejected}:
             found.append(Text(f"{listed(_runs(sorted(absent)), 20)}.", "Years with no maximum:"))
     told = [c for c in record.cautions if c.code not in ("rejected-years", "historical-apart")]
-    if record.rejected:
-        floods = (f"{y} ({with_units(q, record.units, 4)})" for y, q in record.rejected.items())
-        found.append(Text(f"{listed(floods, 20)}.", "Rejected by the agency, and not used:"))
+    for lead, own in (
+        ("Rejected by the agency, and not used:", False),
+        ("Left out by the study:", True),
+    ):
+        if floods := [
+            f"{year}" + ("" if np.isnan(flow) else f" ({with_units(flow, record.units, 4)})")
+            for year, flow in record.rejected.items()
+            if (year in judged) == own
+        ]:
+            found.append(Text(f"{listed(floods, 20)}.", lead))
+    told = [caution for caution in told if caution.code != "years-left-out" or not judged]
     if past is not None:
         said = f"{past.describe(record.units)}."
         if past.threshold is not None:
@@ -63,8 +72,39 @@ def _apart(record: Record) -> list[Text]:
     return found + [Text(each.worded()) for each in told]
 
 
-def record_section(record: Record) -> Section:
-    """The record in figures, in a picture and in full."""
+def _seasons(record: Record) -> list[Block]:
+    """When in the year the floods come, if most are dated."""
+    dated = {} if record.years is None else dict(zip(record.years.tolist(), record, strict=True))
+    flows = {record.dates[y]: q for y, q in dated.items() if y in record.dates and q > 0}
+    if len(flows) < max(5, record.n / 2):
+        return []
+    counts = np.bincount([day.month - 1 for day in flows], minlength=12)
+    totals = [np.roll(counts, -first)[:6].sum() for first in range(12)]
+    first, largest = int(np.argmax(totals)), sorted(flows, key=flows.__getitem__)[:-4:-1]
+    said = (
+        f"Of {len(flows)} dated floods, {max(totals)} came from {MONTHS[first]} to "
+        f"{MONTHS[(first + 5) % 12]}. The three largest came on "
+        f"{listed(f'{day.day} {MONTHS[day.month - 1]} {day.year}' for day in largest)}."
+    )
+    if max(totals) >= 0.75 * len(flows) and any((d.month - 1 - first) % 12 > 5 for d in largest):
+        said += " A large flood outside the usual season may have another cause, with its own tail."
+
+    def draw(ax: Any) -> None:
+        start = (record.year_start or 1) - 1
+        places = [(day.month - 1 - start) % 12 + day.day / 32 for day in flows]
+        ax.plot(places, list(flows.values()), **POINTS)
+        names = [MONTHS[(start + month) % 12][:3] for month in range(12)]
+        ax.set_xticks(range(13), [""] * 13)
+        ax.set_xticks(np.arange(12) + 0.5, names, minor=True)
+        ax.tick_params(axis="x", which="minor", length=0)
+        ax.set(xlim=(0, 12), ylim=(0, None), ylabel=flow_label(record.units))
+
+    figure = Figure(draw, "The annual maxima by time of year.", "A point for each flood.", 2.3)
+    return [Text(said, "The season of the floods."), figure]
+
+
+def record_section(record: Record, judged: Collection[int] = ()) -> Section:
+    """The record in figures, in a picture and in full. A study has left out the `judged` years."""
 
     def draw(ax: Any) -> None:
         plots.time_series(record, ax=ax).set_title("", loc="left")
@@ -78,10 +118,14 @@ def record_section(record: Record) -> Section:
     if record.codes:
         columns.append(Column("Code"))
         rows = [[year, flow, record.codes.get(year, "")] for year, flow in rows]
-    apart = _apart(record)
+    if record.dates:
+        columns.append(Column("Date"))
+        rows = [[*row, f"{record.dates.get(row[0], '–')}"] for row in rows]
+    apart = _apart(record, judged)
     blocks: list[Block] = [
         _facts(record),
         Figure(draw, "The annual maxima.", "A bar for the largest flow of each year.", height=2.6),
+        *_seasons(record),
         Text("" if apart else "Nothing: every value of the input is used.", "What was left out."),
     ]
     if apart:

@@ -281,9 +281,8 @@ def floods_section(curve: GrowthCurve, limits: Any, choices: Choices) -> Section
     rows: list[list] = [
         [str(s), *with_limits(*q)] for s, *q in zip(region, floods[period], *ends, strict=True)
     ]
-    if choices.climate_allowance is not None:
-        names.append(prose.allowance_heading(choices))
-        rows = [[*row, choices.allowed(row[1])] for row in rows]
+    names += choices.allowances
+    rows = [[*row, *(factor * row[1] for factor in choices.allowances.values())] for row in rows]
     blocks: list[Block] = [
         Text(
             "A site's design flood is the growth factor, scaled back by the site's own floods."

@@ -1,8 +1,9 @@
 """One call from the data to a finished report."""
 
+import inspect
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from html import escape
 from importlib import import_module
 from pathlib import Path
@@ -14,12 +15,7 @@ from floodkit._core import saving
 from floodkit._core.arguments import DEFAULT_SEED
 from floodkit._core.display import caution_lines
 from floodkit._core.errors import Caution, FloodkitError
-from floodkit.data.peaks import Peaks
-from floodkit.data.record import Record
-from floodkit.models.base import FloodModel
-from floodkit.readers.source import Readable
 from floodkit.regional.region import Region
-from floodkit.reports.choices import Choices
 from floodkit.reports.document import Document, Table
 
 if TYPE_CHECKING:
@@ -34,6 +30,13 @@ WRITERS = {
     ".xlsx": "workbook",
     ".ipynb": "notebook",
 }
+
+
+class _Usual(int):
+    """A default, which can be told from the same number when it is given."""
+
+
+_PERIOD, _LIFE, _SEED = map(_Usual, (100, 50, DEFAULT_SEED))
 
 
 def _writer(suffix: str) -> str:
@@ -79,14 +82,14 @@ class Report:
         found = {}
         for block in (block for section in self._document.sections for block in section.blocks):
             if isinstance(block, Table):
-                headings = [column.heading for column in block.columns]
+                headings = [column.key or column.heading for column in block.columns]
                 found[block.name] = pd.DataFrame(block.rows, columns=headings).set_index(
                     headings[0]
                 )
         return found
 
     def render(self, kind: str = "html") -> bytes:
-        """The content of the report's file: "html", "pdf", "xlsx" or "ipynb"."""
+        """The content of the report's file: "html", "pdf", "docx", "xlsx" or "ipynb"."""
         writer = _writer(f".{str(kind).lstrip('.')}")
         return import_module(f"floodkit.reports.{writer}").render(self._document)
 
@@ -112,15 +115,15 @@ class Report:
 
 
 def report(
-    data: FloodModel | Record | Peaks | Region | Mapping | ArrayLike | Readable,
+    data: Any,
     path: str | os.PathLike[str] | None = None,
     *,
     distribution: str | Sequence[str] | None = None,
     method: str | None = None,
-    return_period: ArrayLike = 100,
+    return_period: ArrayLike = _PERIOD,
     level: float = 0.95,
-    design_life: int = 50,
-    climate_allowance: float | None = None,
+    design_life: int = _LIFE,
+    climate_allowance: float | Mapping[str, float] | None = None,
     history: bool = True,
     correlation: float | str | None = None,
     procedure: str | None = None,
@@ -137,22 +140,24 @@ def report(
     at: float | None = None,
     site: Any = None,
     title: str | None = None,
-    seed: int = DEFAULT_SEED,
+    seed: int = _SEED,
     quantity: str | None = None,
     prior: Any = None,
     rating_error: float | None = None,
     rating_above: float | None = None,
+    regional_skew_only: bool = False,
     **reading: Any,
 ) -> Report:
     """Write the report on a model, or on a river or a region after fitting one.
 
     Parameters
     ----------
-    data : FloodModel, Record, Peaks, Region, dict, array_like or path
+    data : Study, FloodModel, Record, Peaks, Region, dict, array_like or path
         A model is reported as it was fitted, and takes none of the options that choose one. A file
-        or a folder is read first. Several stations make a region.
+        or a folder is read first. Several stations make a region. A study, or its file, holds its
+        own choices, and takes only those of what is shown, such as `return_period`.
     path : str or path, optional
-        Where to write it, ending in .html, .pdf, .xlsx or .ipynb. It is never the input.
+        Where to write it, ending in .html, .pdf, .docx, .xlsx or .ipynb. It is never the input.
     distribution : str or list, optional
         By default the GLO for one river, and for a region the family whose Z is nearest 0. Method
         "bayes" takes several.
@@ -164,8 +169,8 @@ def report(
         The confidence level.
     design_life : int
         The years over which the risk is stated.
-    climate_allowance : float, optional
-        A percentage to add for climate change, shown apart from the estimate.
+    climate_allowance : float or dict, optional
+        A percentage to add for climate change, or several by name, shown apart from the estimate.
     history : bool
         Whether to use one river's historical floods, where they have a threshold and a period.
     correlation : float, optional
@@ -181,7 +186,7 @@ def report(
         they make a report on an ungauged site.
     edition : {2025, 2008}, optional
         For "feh", as in `feh.analyse`.
-    regional_skew, regional_skew_mse, low_threshold : float, optional
+    regional_skew, regional_skew_mse, regional_skew_only, low_threshold : optional
         For "bulletin17c", as in `fit`.
     peaks_over, separation, trough : float, optional
         Fit the peaks of a series over this threshold, as `peaks_over_threshold` takes them.
@@ -201,7 +206,8 @@ def report(
     **reading
         For a file, the options of `read`. For any data, `to_units`, the units of the report; and
         for one river, `threshold` and `since`: every flood above that flow is known from that year.
-        With a list of each, a threshold holds until the next begins.
+        With a list of each, a threshold holds until the next begins. For "feh", the other keywords
+        of `feh.analyse`.
 
     Examples
     --------
@@ -209,20 +215,28 @@ def report(
     >>> print(report(load("spey")).answer)
     The 100-year flood is 459 m³/s, with a 95% confidence interval of 288 to 2790 m³/s.
     """
-    from floodkit.reports import inputs, procedures
+    asked = dict(locals())
+    from floodkit.reports import documents, inputs, subjects
 
-    asked = locals()
-    from floodkit.reports import documents
-
-    choices = Choices(**{each.name: asked[each.name] for each in fields(Choices)})
-    given = procedures.given({name: asked[name] for name in procedures.OPTIONS} | reading)
+    usual = inspect.signature(report).parameters
+    options = {
+        k: v
+        for k, v in asked.items()
+        if k not in ("data", "path", "reading") and v is not usual[k].default
+    }
     sources = [each for used in (data, network, descriptors, prior) for each in inputs.paths(used)]
     if path is not None:
         _target(path, sources)
-    model = procedures.model_for(data, given, choices.seed)
+    model, choices, given, study = subjects.settled(data, options | reading)
     shown = {name: value for name, value in given.items() if name not in ("network", "descriptors")}
     shown |= {"prior": "the region"} if isinstance(shown.get("prior"), Region) else {}
-    document = documents.document(model, choices, shown)
+    if study is None:
+        document = documents.document(model, choices, shown)
+    else:
+        from floodkit.reports.study.review import review
+
+        sources += study._paths().values()
+        document = documents.document(model, choices, shown, review(study, choices))
     made = Report(
         document, [*sources, *(p for x in document.data.values() for p in inputs.paths(x))]
     )

@@ -107,6 +107,7 @@
       table.header(..b.columns.map(c => text(fill: navy, strong(loose(c.heading, limit: 16))))),
       ..rows.map(row => row.cells.zip(b.columns).map(((cell, c)) => {
         let body = if c.wraps { loose(cell, limit: 15) } else { cell }
+        if cell == "\u{a0}" { body = box(height: 8mm) }
         if row.marked { body = strong(body) }
         if c.wraps and cell.len() < 600 { table.cell(breakable: false, body) } else { body }
       })).flatten(),

@@ -1,7 +1,10 @@
 """What a report on one site says of its curve and its floods, whatever the model."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
+
+import numpy as np
 
 from floodkit import plots
 from floodkit._core.display import figures, is_useless, with_units
@@ -9,6 +12,7 @@ from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.record import Record
 from floodkit.models.base import FloodModel
 from floodkit.models.fitting import fit
+from floodkit.models.rarity import FURTHEST, return_period_interval
 from floodkit.reports import prose
 from floodkit.reports.choices import Choices
 from floodkit.reports.document import (
@@ -43,11 +47,13 @@ def answer(model: FloodModel, floods: Any, choices: Choices) -> tuple[str, list[
         ("Method", model.description[0].upper() + model.description[1:]),
         ("Evidence", model._evidence),
     ]
+    if model._in_probabilities:
+        said = f"{percent(1 / choices.period)}: this is the chance of such a flood in any one year"
+        facts.insert(0, ("Annual exceedance probability", said))
     facts += [("What was read", model._as_read)] * bool(model._as_read)
-    if choices.climate_allowance is not None:
-        flood = with_units(choices.allowed(row.estimate), units)
-        said = f"{flood}; the allowance is no part of the estimate"
-        facts.append((prose.allowance_heading(choices), said))
+    for heading, factor in choices.allowances.items():
+        flood = with_units(factor * row.estimate, units)
+        facts.append((heading, f"{flood}; the allowance is no part of the estimate"))
     said = prose.answer(row, units, choices, model._interval_kind)
     return (
         f"The {choices.period:g}-year flood{of}{model._when} is {said}"
@@ -89,11 +95,15 @@ def curve_section(model: FloodModel, floods: Any, choices: Choices) -> Section:
         if (period := model.return_period(largest)) < 1e5:
             said += (
                 f" It gives the largest gauged flood, {with_units(largest, model.units, 4)}, a "
-                f"return period{model._when} of about {figures(period, 2)} years."
+                f"return period{model._when} of about {figures(period, 2)} years"
+                + f", or an annual exceedance probability of {percent(1 / period)}"
+                * model._in_probabilities
+                + "."
             )
 
     def draw(ax: Any) -> None:
         how: dict[str, Any] = {"level": choices.level, "seed": choices.seed}
+        how["variate"] = "normal" if model._in_probabilities else "gumbel"
         plots.frequency_curve(model, longest=choices.longest, ax=ax, **how)
         ax.set_title("", loc="left")
 
@@ -114,18 +124,65 @@ def floods_section(model: FloodModel, floods: Any, choices: Choices, *remarks: B
     rows = [
         [t, 1 / t, *with_limits(*floods.loc[t, ["estimate", "lower", "upper"]])] for t in periods
     ]
-    if choices.climate_allowance is not None:
-        names.append(prose.allowance_heading(choices))
-        rows = [[*row, choices.allowed(row[2])] for row in rows]
+    names += choices.allowances
+    rows = [[*row, *(factor * row[2] for factor in choices.allowances.values())] for row in rows]
+    chance = "Annual exceedance probability" if model._in_probabilities else ""
     table = Table(
         "Design floods",
         f"Design floods: {model.description}, from {model._evidence}.",
-        [Column("Return period (years)", "whole"), Column("Chance in a year", "percent")]
+        [
+            Column("Return period (years)", "whole"),
+            Column(chance or "Chance in a year", "percent", key="Chance in a year"),
+        ]
         + [Column(prose.heading(name, model.units), "flow") for name in names],
         rows,
         marked=[periods.index(choices.period)],
     )
     return Section("Design floods and risk", [table, *remarks, *prose.risk(choices, periods)])
+
+
+def rarity_section(
+    model: FloodModel, named: Mapping[str, float], choices: Choices
+) -> list[Section]:
+    """The return periods of the named flows and of the largest floods on record."""
+    flows = list(named.items())
+    if (known := model._known) is not None and not model._when:
+        exact = np.flatnonzero((known.lower == known.upper) & (known.lower > 0))
+        for rank, i in enumerate(exact[np.argsort(-known.lower[exact])][:3], 1):
+            year = known.years[i]
+            name = f"Flood ranked {rank}" if np.isnan(year) else f"The flood of {year:.0f}"
+            flows.append((name, float(known.lower[i])))
+    if not flows:
+        return []
+    names, sizes = zip(*flows, strict=True)
+    try:
+        table = return_period_interval(
+            model, sizes, choices.level, **choices.interval_options(model)
+        )
+    except FloodkitError as error:
+        return [Section("How rare are these floods?", [Text(error.worded(), "It cannot be said.")])]
+    rows = [
+        [name, flow, *(t if t < FURTHEST else "over a million" for t in periods)]
+        for name, (flow, *periods) in zip(names, table.itertuples(), strict=True)
+    ]
+    headings = [f"{name} (years)" for name in prose.limit_names("Return period", choices)]
+    columns = [Column("Flood"), Column(prose.heading("Flow", model.units), "data")]
+    columns += [Column(heading, "flow") for heading in headings]
+    if model._in_probabilities:
+        columns.append(Column("Annual exceedance probability", "percent"))
+        rows = [[*row, 1 / t] for row, t in zip(rows, table.estimate, strict=True)]
+    said = (
+        "A return period is far less certain than a design flood, since the curve is flat: a small "
+        "error in the flow is a large one in years. The limits are read across the band of the "
+        "frequency curve."
+    )
+    caption = "Return periods of the named flows and of the largest floods."
+    return [
+        Section(
+            "How rare are these floods?",
+            [Text(said), Table("Return periods", caption, columns, rows)],
+        )
+    ]
 
 
 def why(model: FloodModel, floods: Any, choices: Choices) -> list[Block]:

@@ -24,7 +24,7 @@ from docx.package import Package
 from docx.shared import Twips
 
 from floodkit.plots.fonts import printable
-from floodkit.reports.document import Document, Figure
+from floodkit.reports.document import BLANK, Document, Figure
 from floodkit.reports.figures import pictures
 from floodkit.reports.layout import breadth, set_out
 
@@ -32,7 +32,7 @@ _INK, _NAVY, _TINT, _GREY, _RULE = "1E2428", "14405C", "EDF4F8", "55616A", "D5DC
 _CREAM, _AMBER = "FDF7EA", "E69F00"
 _SERIF, _SANS = "Times New Roman", "Arial"
 #: The width of the text, the gap between a listing's blocks, and the height of a row to fill in.
-_WIDTH, _GUTTER, _BLANK = 9638, 240, 560
+_WIDTH, _GUTTER, _TALL = 9638, 240, 560
 #: The width of a figure, at which two fit on a page with a little text.
 _FIGURE = 9000
 #: A table's type in points, the width of an average letter of it, and a cell's side margin.
@@ -260,8 +260,8 @@ def _row(cells: Sequence[str], texts: Sequence[tuple[str, int]], header: bool = 
     """A row, given its texts and their widths. A very tall one may split, or Word would crop it."""
     lines = (text.count("\n") + _LETTER * breadth(text) / max(width, 1) for text, width in texts)
     whole = _w("cantSplit") * (max(lines, default=0) < 25)
-    blank = not header and not all(text for text, _ in texts)
-    height = _w("trHeight", val=_BLANK, hRule="atLeast") * blank
+    blank = not header and any(text == BLANK for text, _ in texts)
+    height = _w("trHeight", val=_TALL, hRule="atLeast") * blank
     return _w("tr", _w("trPr", whole, height, _w("tblHeader") * header), *cells)
 
 
@@ -289,7 +289,9 @@ def _tables(block: dict[str, Any]) -> Iterator[str]:
     columns, across, parts = block["columns"], block["across"], block["parts"]
     if not columns:
         return
-    blank = {x for part in parts for row in part for x, text in enumerate(row["cells"]) if not text}
+    blank = {
+        x for part in parts for row in part for x, text in enumerate(row["cells"]) if text == BLANK
+    }
     widths, scale = _widths(columns, blank, (_WIDTH - _GUTTER * (across - 1)) // across)
     size = _size(_SMALL * scale) * (scale < 1)
     unruled = _w("tcBorders", _w("top", val="nil"), _w("bottom", val="nil"))

@@ -172,6 +172,18 @@ def test_the_limits_come_in_one_table(kind):
 
 
 @every_kind
+def test_the_limits_of_a_return_period_are_read_across_the_band(kind):
+    model, options = made(kind)
+    band = fk.interval(model, 30, 0.8, **options).iloc[0]
+    table = fk.return_period_interval(model, band[["estimate", "upper", "lower"]], 0.8, **options)
+    assert list(table.columns) == ["estimate", "lower", "upper"] and table.index.name == "flow"
+    assert np.diag(table) == pytest.approx(30, rel=0.03)
+    assert np.all((table.lower < table.estimate) & (table.estimate <= table.upper))
+    extremes = fk.return_period_interval(model, 1e4 * band.estimate, **options).iloc[0]
+    assert extremes.upper == np.inf and extremes.lower <= extremes.estimate
+
+
+@every_kind
 @pytest.mark.parametrize(
     ("bad", "words"),
     [

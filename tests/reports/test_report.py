@@ -200,7 +200,7 @@ def test_an_interrupted_save_leaves_the_earlier_report(made, tmp_path, monkeypat
 @pytest.mark.parametrize(
     ("name", "options", "cause"),
     [
-        ("a.docx", {}, r"\.html, \.pdf"),
+        ("a.odt", {}, r"\.html, \.pdf"),
         ("nowhere/a.html", {}, "no folder"),
         ("a.html", {"climate_allowance": 0.2}, "give 20"),
         ("a.html", {"level": 95}, "give 0.95"),

@@ -17,7 +17,17 @@ from hypothesis import strategies as st
 import floodkit as fk
 from floodkit.plots.fonts import printable
 from floodkit.reports import word
-from floodkit.reports.document import Column, Document, Facts, Figure, Points, Section, Table, Text
+from floodkit.reports.document import (
+    BLANK,
+    Column,
+    Document,
+    Facts,
+    Figure,
+    Points,
+    Section,
+    Table,
+    Text,
+)
 
 FLOWS = [Column("Site"), Column("Flow (m³/s)", "flow")]
 SITES = Table("Sites", "The sites.", FLOWS, [["a", 1.234], ["b", None]], marked=[1])
@@ -143,7 +153,7 @@ def test_columns_fill_the_page_and_words_get_the_room():
 
 def test_a_blank_has_room_for_handwriting():
     columns = [Column("Role"), Column("Name")]
-    rows = [["Prepared by", "A. Jones"], ["Checked by", ""]]
+    rows = [["Prepared by", "A. Jones"], ["Checked by", BLANK]]
     (table,) = opened(holding(Table("Sign-off", "Sign-off.", columns, rows))).tables
     assert table.rows[1].height is None and table.rows[2].height.mm > 9
     assert table.columns[1].width > table.columns[0].width

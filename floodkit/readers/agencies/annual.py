@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ class Peak(NamedTuple):
     codes: tuple[str, ...] = ()
     #: The neighbouring year to which it may belong instead, where its date does not settle that.
     otherwise: int | None = None
+    day: date | None = None
 
 
 @dataclass(frozen=True)
@@ -189,4 +191,5 @@ def record(
         codes={year: ",".join(peak.codes) for year, peak in by_year.items() if peak.codes},
         rejected=rejected,
         agency=form.agency,
+        dates={year: peak.day for year, peak in gauged.items() if peak.day},
     )

@@ -14,6 +14,7 @@ from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.record import Record
 from floodkit.readers.agencies.annual import Format, Peak, record
 from floodkit.readers.agencies.fields import cut_off, read_flow
+from floodkit.readers.dates import whole_days
 from floodkit.readers.source import Makers, Options, Source
 
 _HYDAT = Format(
@@ -33,7 +34,7 @@ _HYDAT = Format(
 )
 #: The columns wanted from each table, and the rows. The daily tables are never touched.
 _QUERIES = {
-    "ANNUAL_INSTANT_PEAKS": ("DATA_TYPE, YEAR, PEAK, SYMBOL", "PEAK_CODE = 'H'"),
+    "ANNUAL_INSTANT_PEAKS": ("DATA_TYPE, YEAR, PEAK, SYMBOL, MONTH, DAY", "PEAK_CODE = 'H'"),
     "ANNUAL_STATISTICS": ("YEAR, MAX", "DATA_TYPE = 'Q' AND MAX IS NOT NULL"),
     "STN_REGULATION": ("YEAR_FROM, YEAR_TO", "REGULATED = 1"),
     "STATIONS": ("STATION_NAME", "1"),
@@ -119,9 +120,10 @@ class _Database:
         name = f"{key} {titles[0][0] or ''}".strip()
         rows = self.index["ANNUAL_INSTANT_PEAKS"].get(key, [])
         peaks = [
-            Peak(year, _flow(flow, year), tuple(str(symbol or "").split()))
-            for kind, year, flow, symbol in rows
+            Peak(year, _flow(flow, year), tuple(str(symbol or "").split()), day=day)
+            for kind, year, flow, symbol, *when in rows
             if kind == "Q"
+            for day in whole_days(["{}-{}-{}".format(year, *when)], None)
         ]
         if not peaks:
             holds = "peak water levels only, and no flows" if rows else "no instantaneous peaks"

@@ -26,19 +26,18 @@ _NINE_O_CLOCK = 9 * 60
 
 def water_year_peak(when: Date, flow: float | None, where: str, start: int = 10) -> Peak:
     """A peak in its water year, which turns at 09:00 on the first day of a month."""
-    moment(when, where)
-    year = when.year - (when.month < start)
+    peak = Peak(when.year - (when.month < start), flow, day=moment(when, where).date())
     if (when.month, when.day) != (start, 1) or start == 1:
-        return Peak(year, flow)
+        return peak
     if when.minutes in (0, _NINE_O_CLOCK):
-        return Peak(year, flow, otherwise=year - 1)
-    return Peak(year - (when.minutes < _NINE_O_CLOCK), flow)
+        return peak._replace(otherwise=peak.year - 1)
+    return peak._replace(year=peak.year - (when.minutes < _NINE_O_CLOCK))
 
 
 def boundary_cautions(peaks: list[Peak]) -> Iterator[Caution]:
     """Name the peaks on the first day of a water year that could belong to either year."""
     taken = [peak.year for peak in peaks]
-    for year, _, _, other in peaks:
+    for year, _, _, other, _ in peaks:
         if other is not None and other not in taken and taken.count(year) == 1:
             yield Caution(
                 "doubtful-year",

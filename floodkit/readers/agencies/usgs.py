@@ -57,5 +57,5 @@ def codes(cell: str, where: str) -> tuple[str, ...]:
 def water_year_peak(when: Date, flow: float | None, marks: tuple[str, ...]) -> Peak:
     """A peak in its water year. With no month, that is the year written unless it has a peak."""
     if when.month:
-        return Peak(when.year + (when.month >= 10), flow, marks)
+        return Peak(when.year + (when.month >= 10), flow, marks, day=when.whole)
     return Peak(when.year, flow, marks, otherwise=when.year + 1)

@@ -11,6 +11,7 @@ from floodkit.data.units import standard
 from floodkit.readers.agencies import usgs
 from floodkit.readers.agencies.annual import Peak, record
 from floodkit.readers.agencies.fields import cut_off, load_json, member, opening, read_flow
+from floodkit.readers.dates import whole_days
 from floodkit.readers.source import Makers, Options, Source
 
 _DISCHARGE = "00060"
@@ -34,7 +35,9 @@ def _peak(row: dict[str, Any]) -> Peak:
     words = words.split(",") if isinstance(words, str) else member(row, "qualifier", list)
     words = [str(word).strip().upper() for word in words]
     codes = [usgs.CODE_OF_WORD.get(word, word) for word in words if word not in ("", *_OF_STAGE)]
-    return Peak(year, read_flow(row.get("value"), where), tuple(sorted(set(codes))))
+    vague = {"Bd", "Bm", "A"} & set(codes)
+    (day,) = whole_days(["" if vague else str(row.get("time"))], None)
+    return Peak(year, read_flow(row.get("value"), where), tuple(sorted(set(codes))), day=day)
 
 
 def _record(name: str, rows: list[dict[str, Any]], options: Options) -> Record:

@@ -224,6 +224,7 @@ def record_of(readings: Readings, coverage: Coverage) -> Record:
         agency="",  # A series' flags are not an agency's codes for peaks.
         heading=readings.heading,
         title=readings.title,
+        dates={y.year: np.datetime64(int(readings.clock[y.peak]), "s") for y in kept},
         cautions=(
             *coverage.cautions,
             *_about_outside(outside, readings.flows[[year.peak for year in kept]]),

@@ -120,6 +120,9 @@ def build_record(
         cautions=(*notes.cautions(), *cautions),
         basis=basis,
         year_start=year_start,
+        dates=years.flood_days(gauged, options.day_first)
+        if dated and len(parts) == 1 and not monthly
+        else {},
         codes={years.year_of(e): e.code for e in gauged + past if e.code and dated},
         rejected={years.year_of(e): e.flow for e in rejected if dated},
         agency="",

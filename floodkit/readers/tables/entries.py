@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import chain
 
 from floodkit._core.display import listed
 from floodkit._core.errors import Caution, FloodkitError
@@ -49,11 +50,24 @@ class Notes:
     def cautions(self) -> list[Caution]:
         """One sentence for each kind of note."""
 
-        def named(row: Row) -> str:
+        def whole(row: Row) -> str:
             return f"row {row.number} ({row.text if any(row.cells) else 'empty'})"
 
-        found = {what: listed(map(named, rows), 20) for what, rows in self._rows.items()}
-        return [Caution(w.code, f"{w}: {rows}.", grave=w.grave) for w, rows in found.items()]
+        def brief(row: Row) -> str:
+            """A report names a row by its year, or else by its first cell."""
+            label = next(chain(filter(parse_when, row.cells), filter(None, row.cells)), "empty")
+            return f"row {row.number} ({label[:40]})"
+
+        return [
+            Caution(
+                what.code,
+                f"{what}:",
+                python=f"{listed(map(whole, rows), 20)}.",
+                elsewhere=f"{listed(map(brief, rows), 20)}.",
+                grave=what.grave,
+            )
+            for what, rows in self._rows.items()
+        ]
 
 
 def _marks_elsewhere(table: Table) -> set[str]:

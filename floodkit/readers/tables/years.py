@@ -5,10 +5,11 @@ import re
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
+from datetime import date
 
 from floodkit._core.display import listed
 from floodkit._core.errors import Caution, FloodkitError
-from floodkit.readers.dates import SHORT_YEARS, When, full_year
+from floodkit.readers.dates import SHORT_YEARS, When, full_year, parse_when, whole_days
 from floodkit.readers.source import Options
 from floodkit.readers.tables.entries import YES, Entry, Notes
 from floodkit.readers.tables.layout import Table
@@ -116,6 +117,20 @@ def one_a_year(
     if error:
         raise error
     return sorted(entries, key=year_of), start
+
+
+def flood_days(gauged: list[Entry], day_first: bool | None) -> dict[int, date]:
+    """The day of each year's flood, from the one column that gives such days."""
+    found = []
+    for column in range(min(len(gauged[0].row.cells), 20)):
+        cells = [entry.row[column] for entry in gauged]
+        if any(len(cell) > 5 and parse_when(cell) for cell in cells[:3] + cells[-3:]):
+            pairs = zip(map(year_of, gauged), whole_days(cells, day_first), strict=True)
+            days = {year: day for year, day in pairs if day and abs(day.year - year) <= 1}
+            # One day in every year, such as 1 January, only labels the year.
+            if 2 * len(days) > len(gauged) and len({day.month for day in days.values()}) > 1:
+                found.append(days)
+    return found[0] if len(found) == 1 else {}
 
 
 def refuse_strays(gauged: list[Entry]) -> None:
