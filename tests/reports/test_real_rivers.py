@@ -41,7 +41,8 @@ def test_the_seed_chooses_no_family_for_a_region(uk):
 def test_floods_far_above_or_below_a_pooled_curve_stand_beside_the_answer(uk, shared):
     network = fk.feh.Network(uk, pd.read_csv(shared / "data/uk/descriptors.csv"))
     low = fk.report(fk.feh.analyse(30013, network))
-    assert "1.74" in low.answer and grave(low) == {"improbable-floods"}
+    # The site is urban. With its record left out of the group, the flood is 1.74.
+    assert "2.21" in low.answer and grave(low) == {"improbable-floods"}
     page = low.render("html").decode()
     assert page.index("5.80 m³/s in 2023") < page.index("The record<")
     assert grave(fk.feh.analyse(55018, network)) == {"improbably-few-floods"}
