@@ -70,7 +70,10 @@ parts:
       - file: book/agency_files
       - file: book/daily_series
       - file: book/reports
+      - file: book/studies
+      - file: book/worked_studies
       - file: book/methods
+      - file: book/bayesian
       - file: book/cautions
       - file: book/peaks_and_trends
       - file: book/bulletin17c

@@ -1,4 +1,4 @@
-"""The processor time of a report: the whole command for one river, and regions of growing size."""
+"""The processor time of a report: the whole command for one river, regions, and --each."""
 
 import os
 import subprocess
@@ -12,7 +12,7 @@ import numpy as np
 import floodkit as fk
 
 with tempfile.TemporaryDirectory() as folder:
-    for kind in ("html", "pdf", "xlsx", "ipynb"):
+    for kind in ("html", "pdf", "docx", "xlsx", "ipynb"):
         before = sum(os.times()[2:4])
         command = ["floodkit", "report", "umpqua", "-o", str(Path(folder, f"river.{kind}"))]
         subprocess.run([sys.executable, "-m", *command], check=True, capture_output=True)
@@ -25,3 +25,13 @@ with tempfile.TemporaryDirectory() as folder:
         print(
             f"{sites:,} sites of 40 years, html: {time.process_time() - before:.0f} s", flush=True
         )
+    rows = (
+        f"{s},{y},{q:.1f}\n"
+        for s in list(records)[:1000]
+        for y, q in records[s].to_series().items()
+    )
+    (table := Path(folder, "stations.csv")).write_text("station,year,flow\n" + "".join(rows))
+    before = sum(os.times()[2:4])
+    command = ["floodkit", "fit", str(table), "--each", "-o", str(Path(folder, "floods.xlsx"))]
+    subprocess.run([sys.executable, "-m", *command], check=True)
+    print(f"1,000 stations, each alone: {sum(os.times()[2:4]) - before:.0f} s")

@@ -17,7 +17,8 @@ from sphinx.util import logging
 import floodkit as fk
 from floodkit import course
 from floodkit.course.practicals.sheets import for_a_reader
-from floodkit.inference import coverage
+from floodkit.distributions import FAMILIES
+from floodkit.inference import coverage, priors
 from floodkit.published import ledger, references, scorecard
 
 #: Made from the notebooks' checks, so read after every notebook and on every build.
@@ -39,19 +40,44 @@ def _outcomes(app: Any) -> list[ledger.Outcome]:
     return [outcome for outcome in ledger.collect(_ledgers(app)) if outcome.notebook in in_book]
 
 
-def _coverage(app: Any) -> str:
-    rows = coverage.measurements("plain", case=[""])
-    table = pd.DataFrame(rows).astype({"n": int, "covered": float})
+def _coverage(model: str, keys: list[str], **wanted: Any) -> str:
+    table = pd.DataFrame(coverage.measurements(model, **wanted)).astype(
+        {"n": int, "covered": float}
+    )
 
     def span(values: pd.Series) -> str:
         text = "–".join(dict.fromkeys(f"{value:.1f}" for value in (values.min(), values.max())))
         return f"**{text}**" if values.min() < coverage.ENOUGH else text
 
-    keys = ["interval", "family", "estimator"]
     spans = table.groupby([*keys, "n"], sort=False)["covered"].agg(span).unstack(fill_value="")
     spans = spans.sort_index(axis=1).sort_index(level=0, ascending=False, sort_remaining=False)
     columns = [*map(str.title, keys), *(f"n = {n}" for n in spans.columns)]
     return scorecard.markdown_table(columns, ([*key, *row] for key, row in spans.iterrows()))
+
+
+def _real_rivers(app: Any) -> str:
+    methods = ["GLO by L-moments", "Log-Pearson III by moments", "Predictive: GLO and GEV"]
+    rows = [
+        [group, f"{own.stations.iloc[0]:,}"]
+        + [f"{x.exceeded:.2f} ± {x.exceeded_se:.2f}" for x in own.loc[methods].itertuples()]
+        + [f"{own.loss[methods[-1]]:.2f} ± {own.loss_se[methods[-1]]:.2f}"]
+        for group, part in fk.real_river_test().groupby("group", sort=False)
+        for own in [part.droplevel("group").xs(100, level="return_period")]
+    ]
+    return scorecard.markdown_table(["Rivers", "Stations", *methods, "Its loss"], rows)
+
+
+def _prior(app: Any) -> str:
+    rows = []
+    for family in (FAMILIES[name] for name in priors.SHAPES):
+        prior = priors.of_rivers(family)
+        lines = [
+            f"{mean:.2f} {prior.slope:+.2f} L-CV, ± {sd:.2f}" for mean, sd in prior.normal.values()
+        ]
+        shape = "".join(lines).replace("-0", "−0").replace(" -", " −")
+        rows.append([family.label, *(f"{x:.2f}" for x in prior.usual_cv or ()), shape or "none"])
+    columns = ["Family", "Median L-CV", "Standard deviation of its logarithm", "Shape or skew"]
+    return scorecard.markdown_table(columns, rows)
 
 
 def _rivers(app: Any) -> str:
@@ -81,7 +107,10 @@ _GENERATED = {
     "works": lambda app: _works(None),
     "scorecard": lambda app: scorecard.scorecard_page(_outcomes(app)),
     "errata": lambda app: scorecard.errata_page(_outcomes(app)),
-    "coverage": _coverage,
+    "coverage": lambda app: _coverage("plain", ["interval", "family", "estimator"], case=[""]),
+    "bayes_coverage": lambda app: _coverage("bayes", ["case", "family"]),
+    "real_rivers": _real_rivers,
+    "prior": _prior,
     "rivers": _rivers,
 }
 

@@ -24,7 +24,7 @@ from floodkit.published import tables
 
 FIRST = "01_floods_and_risk"
 CHAPTERS = [path.stem for path in course.notebooks() if path.name[0].isdigit()]
-LECTURES = [name for name in CHAPTERS if int(name[:2]) <= 18]
+LECTURES = [name for name in CHAPTERS if int(name[:2]) not in (19, 20)]
 CONTENTS = yaml.safe_load((course.root() / "_toc.yml").read_text(encoding="utf-8"))
 PAGES = [CONTENTS["root"], *(c["file"] for part in CONTENTS["parts"] for c in part["chapters"])]
 PHONE = {"width": 375, "height": 800}

@@ -18,9 +18,10 @@ DEFAULT = "PCPT_Thresh 1971 2000 0 1E+20 Default\nSkewOpt Station\n"
 @pytest.fixture
 def psf(tmp_path):
     def write(lines, codes=None, more=None, head="", stations=("01234567",)):
+        codes = codes or {}
         flows = dict(sorted((FLOWS | (more or {})).items()))
         cards = (
-            f"3{station:15}{year}0315{'' if flow is None else int(flow):>7}{(codes or {}).get(year, ''):12}\n"
+            f"3{station:15}{year}0315{int(flow) if flow else '':>7}{codes.get(year, ''):12}\n"
             for station in stations
             for year, flow in flows.items()
         )
