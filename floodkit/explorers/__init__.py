@@ -5,6 +5,16 @@ from floodkit.explorers.checking import check
 from floodkit.explorers.controls import Choice, Slider
 from floodkit.explorers.explorer import Explorer
 from floodkit.explorers.ready_made import fitting
+from floodkit.explorers.study_editor import study_editor
 from floodkit.explorers.upload import report_maker
 
-__all__ = ["Choice", "Explorer", "Slider", "answer", "check", "fitting", "report_maker"]
+__all__ = [
+    "Choice",
+    "Explorer",
+    "Slider",
+    "answer",
+    "check",
+    "fitting",
+    "report_maker",
+    "study_editor",
+]

@@ -10,8 +10,8 @@ const describe = () => {
     set(handle, "aria-label", slider.querySelector(".widget-label").textContent);
     set(handle, "aria-valuetext", slider.querySelector(".widget-readout").textContent);
   }
-  set(root.querySelector("img"), "alt", this.dataset.alt);
-  set(root.querySelector(".floodkit-readout"), "aria-live", "polite");
+  if (this.dataset.alt) set(root.querySelector("img"), "alt", this.dataset.alt);
+  for (const each of root.querySelectorAll(".floodkit-readout")) set(each, "aria-live", "polite");
 };
 const changes = { subtree: true, childList: true, attributeFilter: ["aria-valuetext"] };
 // This runs again whenever the widgets come back into view.

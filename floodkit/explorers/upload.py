@@ -1,33 +1,21 @@
 """A form that takes uploaded files or pasted columns to a saved report."""
 
-import base64
 import io
-import itertools
 import re
 import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import UTC, datetime
-from html import escape
 from pathlib import Path
 from typing import Any
 
-from floodkit._core import saving
-from floodkit._core.display import NO_MATHS, cautions_html, figures, listed
+from floodkit._core.display import cautions_html, figures, listed
 from floodkit._core.errors import Caution, FloodkitError, flag
 from floodkit.data.record import Record
-from floodkit.explorers.explorer import in_book
+from floodkit.explorers.forms import FORMATS, RUN_ME, claim, safe_name, save_report, stand_in
 from floodkit.explorers.live import column, paragraph
 from floodkit.reports.document import Facts
 from floodkit.reports.report import Report, report
 
-_FORMATS = {
-    "Web page": "html",
-    "PDF": "pdf",
-    "Word document": "docx",
-    "Excel workbook": "xlsx",
-    "Notebook": "ipynb",
-}
 _MARKS = [("Point: 1.5", "."), ("Comma: 1,5", ",")]
 _METHODS = [("The usual one", None), ("Bayesian", "bayes")]
 _ORDERS = [("Yes: 01/02 is 1 February", True), ("No: 01/02 is 2 January", False)]
@@ -50,7 +38,6 @@ _NOTE = (
 )
 _BY_PATH = 'Put the file beside this notebook, and run fk.report("its name") in a new cell.'
 _WELCOME = "Upload one file or several, or paste columns. Several stations make a region."
-_RUN_ME = "To start it, choose Run All Cells from the Run menu."
 _WAITING = (
     "If this message stays, the upload was too large and Jupyter refused it. The usual limit is "
     f"10 MB, or 200 MB under floodkit lab. You can upload a smaller file. Or: {_BY_PATH}"
@@ -62,26 +49,6 @@ _STYLE = """
 """
 
 
-def _safe(name: str) -> str:
-    """A name that any system can hold, that stays in its folder, and that is not hidden."""
-    plain = re.sub(r"[^\w.-]+", "_", name).strip("._-")
-    return plain.encode()[-150:].decode(errors="ignore").lstrip("._-") or "data"
-
-
-def _claim(folder: Path, stem: str, suffix: str) -> Path:
-    """A new, empty file, numbered if the name is taken."""
-    for number in itertools.count(1):
-        path = folder / f"{stem}{f'-{number}' * (number > 1)}{suffix}"
-        try:
-            path.touch(exist_ok=False)
-        except FileExistsError:
-            continue
-        except OSError as error:
-            raise FloodkitError(f"Cannot write {path.name}: {error.strerror}.") from None
-        break
-    return path
-
-
 def _report_on_files(files: list[tuple[str, bytes]], options: dict[str, Any]) -> Report:
     if len(files) == 1:
         file: Any = io.BytesIO(files[0][1])
@@ -91,8 +58,8 @@ def _report_on_files(files: list[tuple[str, bytes]], options: dict[str, Any]) ->
         folder = Path(scratch, "the uploads")
         folder.mkdir()
         for name, content in files:
-            safe = Path(_safe(name))
-            _claim(folder, safe.stem, safe.suffix).write_bytes(content)
+            safe = Path(safe_name(name))
+            claim(folder, safe.stem, safe.suffix).write_bytes(content)
         return report(folder, **options)
 
 
@@ -178,7 +145,7 @@ class _Form:
         self.fields = usual | reading | history | method
         self.usual = {name: each.value for name, each in self.fields.items()}
         self.make_button = button(w.Button, "Make the report", button_style="primary")
-        self.kind = field(w.Dropdown, "Format", options=_FORMATS)
+        self.kind = field(w.Dropdown, "Format", options=FORMATS)
         self.save_button = button(w.Button, "Save the report", disabled=True)
         self.result, self.saved = w.HTML().add_class("floodkit-readout"), w.HTML()
         folded = w.Accordion(
@@ -188,7 +155,7 @@ class _Form:
         outcome = w.VBox([self.result, self.kind, self.save_button, self.saved])
         parts = [w.HTML(paragraph(_WELCOME)), self.slot, self.pasted, *usual.values(), folded]
         parts += [self.make_button, outcome.add_class("floodkit-outcome")]
-        self.box = column(parts, paragraph(_RUN_ME, "The form is not running."), style=_STYLE)
+        self.box = column(parts, paragraph(RUN_ME, "The form is not running."), style=_STYLE)
         self.box.add_class("floodkit-report-maker")
 
         self.pasted.observe(self._typed, names="value")
@@ -318,48 +285,8 @@ class _Form:
         """Write the report under a new name, and offer it as a download."""
         if self.made is None:
             return
-        self.saved.value = paragraph("Saving…")
-        try:
-            content = self.made.render(self.kind.value)
-        except Exception as error:
-            self.saved.value = paragraph(str(error), "Not saved.")
-            if not isinstance(error, FloodkitError):
-                raise
-            return
-        stem, suffix = f"{_safe(self.stem)}-report", f".{self.kind.value}"
-        name = stem + suffix
-        try:
-            name = self._write(stem, suffix, content)
-            said = paragraph(f"It is beside this notebook, as {name}.", "Saved.")
-        except FloodkitError as error:
-            said = paragraph(str(error), "Not saved.")
-        address = f"data:application/octet-stream;base64,{base64.b64encode(content).decode()}"
-        self.saved.value = (
-            f'{said}<a class="{NO_MATHS}" style="text-decoration:underline" href="{address}" '
-            f'download="{escape(name)}">Download a copy</a>'
-        )
-
-    def _write(self, stem: str, suffix: str, content: bytes) -> str:
-        path = _claim(self.folder, stem, suffix)
-        try:
-            saving.write(path, content)
-        except BaseException:
-            path.unlink(missing_ok=True)
-            raise
-        return path.name
-
-
-@dataclass(frozen=True, repr=False)
-class _Note:
-    """What is shown where the form cannot run."""
-
-    text: str
-
-    def __repr__(self) -> str:
-        return self.text
-
-    def _repr_html_(self) -> str:
-        return paragraph(self.text)
+        made, kind = self.made, self.kind.value
+        save_report(lambda: made, kind, self.folder, self.stem, "this notebook", self.saved)
 
 
 def report_maker(example: Record | None = None) -> Any:
@@ -377,10 +304,4 @@ def report_maker(example: Record | None = None) -> Any:
         raise FloodkitError(
             f"The example must be a Record, such as fk.load('spey'), not {example!r:.40}."
         )
-    if in_book():
-        return _Note(_NOTE)
-    import ipywidgets
-
-    if ipywidgets.__version__.startswith("7."):  # as on Colab
-        return _Note(f"The form needs ipywidgets 8, and this is version 7. {_BY_PATH}")
-    return _Form(example).box
+    return stand_in("form", _NOTE, _BY_PATH) or _Form(example).box

@@ -287,6 +287,21 @@ class TestTheForm:
         form.says("the box “Convert to units”")
 
 
+def test_a_year_is_ticked_out_and_its_reason_is_saved(lab):
+    cell = 'import floodkit as fk\nfk.explorers.study_editor("a.toml", fk.Study.start("spey"))'
+    notebook = lab.read("19")
+    notebook.cells = [nbformat.v4.new_code_cell(cell)]
+    editor = lab.run("editor", notebook).locator(".floodkit-study-editor")
+    editor.get_by_role("checkbox", name="1969").check()
+    editor.get_by_label("Reason").press_sequentially("Drowned $a$ <b>.")
+    editor.get_by_role("button", name="Save the study").click()
+    expect(editor).to_contain_text("Saved.")
+    expect(editor.get_by_alt_text(re.compile("faint behind"))).to_be_visible()
+    saved = fk.Study.open(lab.folder / "full/a.toml").values["data"]["exclude"]
+    assert saved == [{"year": 1969, "reason": "Drowned $a$ <b>."}]
+    lab.close()
+
+
 def test_chapter_20_takes_small_streams_with_numbers_for_names_and_keeps_its_report(lab):
     streams = lab.folder / "full/streams"
     streams.mkdir()

@@ -13,7 +13,7 @@ from jupyter_server.serverapp import ServerApp
 
 import floodkit as fk
 from floodkit import course
-from floodkit.explorers import upload
+from floodkit.explorers import forms
 
 SPEY = fk.load("spey")
 
@@ -181,7 +181,7 @@ def test_a_folder_that_cannot_be_written_still_gives_a_download(user, tmp_path, 
 
 @given(st.text(max_size=400))
 def test_any_name_becomes_one_short_visible_file_name(name):
-    safe = upload._safe(name)
+    safe = forms.safe_name(name)
     assert 0 < len(safe.encode()) <= 150 and safe[0] not in ".~-"
     assert not re.search(r'[\x00-\x1f/\\:*?"<>|]', safe)
 
