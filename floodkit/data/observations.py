@@ -148,7 +148,8 @@ class Observations(Summary):
             span = "" if np.isnan(when).any() else f" ({year_ranges(when.astype(int), 3)})"
             floods = np.count_nonzero(self.lower[under] > 0)
             reached = f"reached in {floods} of {under.sum()} ungauged years{span}"
-            rows.append(("threshold", f"{with_units(level, self.units, 4)}, {reached}"))
+            said = f"{with_units(level, self.units, 4)}, {reached}"
+            rows.append(("threshold", said if level else f"none, for an ungauged flood{span}"))
         return rows
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
@@ -373,6 +374,8 @@ def _observed(record: Record, periods: Thresholds, given: Intervals) -> Observat
         said.append(Caution("period-starts-with-flood", text))
     years, lowers, uppers, thresholds, ceilings, is_gauged = np.reshape(rows, (-1, 6)).T
     inherited = [c for c in record.cautions if c.code != "usgs-censoring-code"]
+    if old and not unplaced:  # They are all in the fit.
+        inherited = [caution for caution in inherited if caution.code != "historical-apart"]
     options = {"thresholds": periods, "intervals": given}
     return Observations(
         *(years, lowers, uppers, thresholds, ceilings),

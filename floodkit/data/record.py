@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from floodkit._core.arguments import as_floats, number, read_only, require_finite
-from floodkit._core.display import Summary, figures, listed, with_units
+from floodkit._core.display import MONTHS, Summary, figures, listed, with_units
 from floodkit._core.errors import Caution, FloodkitError, as_cautions
 from floodkit.data.units import conversion, standard
 
@@ -304,8 +304,17 @@ class Record(Summary):
     @property
     def _largest(self) -> str:
         top = int(np.argmax(self.flows))
-        when = "" if self.years is None else f", in {self.years[top]}"
+        when = "" if self.years is None else f", in {self._year_named(self.years[top])}"
         return with_units(self.flows[top], self.units, 4) + when
+
+    def _year_named(self, year: int) -> str:
+        """A year, with its flood's month where that fell in another calendar year."""
+        day = self.dates.get(year)
+        return (
+            f"{year} ({MONTHS[day.month - 1]} {day.year})"
+            if day and day.year != year
+            else f"{year}"
+        )
 
     def _is_same_gauge(self, other: Any) -> bool:
         """Whether other flows are these again, perhaps rounded, or for more years or fewer."""

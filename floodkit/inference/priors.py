@@ -158,6 +158,7 @@ def stated(given: Mapping[Any, Any], families: list[type[Distribution]]) -> list
         if name not in known:
             raise FloodkitError(
                 f"The prior names {name!r:.40}, but here it can be on {listed(known)} alone."
+                + " A skew belongs to the distribution 'lp3' or 'pe3'." * (name == "skew")
             )
         values = as_floats(pair, f"the prior on the {name}")
         if values.shape != (2,) or not np.isfinite(values).all() or values[1] <= 0:

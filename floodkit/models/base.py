@@ -354,9 +354,11 @@ class FloodModel(Summary):
         lower, upper = np.minimum(lower, estimate), np.maximum(upper, estimate)
         columns = {"estimate": estimate, "lower": lower, "upper": upper, **bounds.columns}
         runs = f"{request.simulations:,} simulations, {bounds.failures} failed, seed {request.seed}"
+        how = f"limits by the {name.replace('cohn', 'Cohn')} method"
+        how = "credible limits" if name == "credible" else how
         return Limits._of(periods, batch=batch, **columns).noted(
             f"{self.description}, from {self._evidence}.{flows_in(self.units)} "
-            f"{100 * request.level:g}% limits by the {name.replace('cohn', 'Cohn')} method"
+            f"{100 * request.level:g}% {how}"
             f"{f' ({runs})' if request.simulations else ''}.{self._assumed}",
             said,
             fit=self.description,

@@ -162,6 +162,7 @@ class EMAFit(Fit):
         yield from known.cautions
         yield from checks.on_values(Sample(self.flows, self._annual_maxima))
         yield from checks.on_length(self.n)
+        yield from checks.on_agreement(known)
         if self.low_outliers:
             half = " More than half are censored, beyond the Bulletin's advice."
             yield Caution(

@@ -151,15 +151,15 @@ def on_record(sample: Sample) -> Iterator[Caution]:
     yield from on_dry_years(sample.dry_years, sample.n)
 
 
-def _on_agreement(known: Observations) -> Iterator[Caution]:
+def on_agreement(known: Observations) -> Iterator[Caution]:
     """A caution if a threshold was passed at very different rates with and without the gauge."""
     n = int(known.gauged.sum())
     for level in np.unique(known.floor[~known.gauged]):
         period, reached = ~known.gauged & (known.floor == level), known.lower >= level
         years, large, floods = period.sum(), reached[known.gauged].sum(), reached[period].sum()
         table = [[large, n - large], [floods, years - floods]]
-        if scipy.stats.fisher_exact(table).pvalue < IMPROBABLE:
-            cause = "The history may have missed floods"
+        if (chance := scipy.stats.fisher_exact(table).pvalue) < IMPROBABLE:
+            cause = "The threshold may be too low, or the history may have missed floods"
             if floods * n > large * years:
                 cause = "The period may be too short, or the old floods overstated"
             yield Caution(
@@ -167,6 +167,7 @@ def _on_agreement(known: Observations) -> Iterator[Caution]:
                 f"The threshold of {level:g} was reached in {large} of {n} gauged years, but in "
                 f"{floods} of {years} others, which is unlikely to be chance. {cause}, or the "
                 "river may have changed. The fit assumes none of these.",
+                grave=bool(chance < _IMPROBABLY_QUIET),
             )
 
 
@@ -177,7 +178,7 @@ def on_observations(known: Observations, record: Record | None, dry: int) -> Ite
     yield from on_values(Sample(known.lower[known.gauged & (known.lower == known.upper)], record))
     yield from on_length(n - dry)
     yield from on_dry_years(dry, n)
-    yield from _on_agreement(known)
+    yield from on_agreement(known)
 
 
 def on_batch(n: int, failures: int, shape: tuple[int, ...]) -> Iterator[Caution]:

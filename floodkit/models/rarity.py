@@ -21,10 +21,17 @@ _NODES = 41
 
 
 def _crossing(x: Floats, curve: Floats, flows: Floats) -> Floats:
-    """Where a curve first reaches each flow; infinite if that is off either end."""
-    x, curve = x[np.isfinite(curve)], np.maximum.accumulate(curve[np.isfinite(curve)])
+    """Where a curve reaches each flow; infinite if that is off either end.
+
+    A limit can turn back at either end of its range, where its method is strained. So the curve is
+    made to rise, working outwards from the 2-year flood.
+    """
+    x, curve = x[np.isfinite(curve)], curve[np.isfinite(curve)]
     if x.size < 2:
         return np.full(flows.size, np.nan)
+    middle = int(np.argmin(np.abs(x)))
+    curve[: middle + 1] = np.minimum.accumulate(curve[middle::-1])[::-1]
+    curve[middle:] = np.maximum.accumulate(curve[middle:])
     fine, unit = np.linspace(x[0], x[-1], 4001), np.abs(curve).min() or np.abs(curve).mean() or 1
     smooth = scipy.interpolate.PchipInterpolator(x, np.arcsinh(curve / unit))(fine)
     return np.interp(np.arcsinh(flows / unit), smooth, fine, left=-np.inf, right=np.inf)

@@ -200,7 +200,7 @@ def draw_models(
             ax.plot(periods, floods(periods), label=label)
     top = 1.08 * max(highest, *(each.design_flood(longest) for _, each in models))
     if (limits := band()) is not None and limits.upper.notna().any():
-        label = f"{100 * limits.level:g}% interval ({limits.method})"
+        label = f"{100 * limits.level:g}% interval ({limits.method.replace('cohn', 'Cohn')})"
         look: dict[str, Any] = {"color": colour, "alpha": 0.17, "lw": 0, "label": label}
         ax.fill_between(limits.index, limits.lower, limits.upper, **look)
         # A wide band may leave the top of the figure, so as not to flatten the record.

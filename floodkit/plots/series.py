@@ -18,9 +18,8 @@ def time_series(record: Record | ArrayLike, *, ax: Axes | None = None) -> Axes:
     ax, past = given_or_new(ax), record.historical
     years = np.arange(1, len(record) + 1) if record.years is None else record.years
     ax.bar(years, record.flows, width=0.75, color=COLOURS["blue"], label="Gauged")
-    rejected = [pair for pair in record.rejected.items() if not np.isnan(pair[1])]
-    if rejected and record.years is not None:
-        when, sizes = np.array(rejected, dtype=float).T
+    if record.rejected and record.years is not None:
+        when, sizes = np.array(list(record.rejected.items()), dtype=float).T
         # A cross shows at any bar width, and on the axis it marks a year with no flow given.
         sizes = np.nan_to_num(sizes)
         ax.bar(when, sizes, width=0.75, color="#CCCCCC")

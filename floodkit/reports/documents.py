@@ -128,7 +128,9 @@ def examined(
     record, parts, remarks = model._annual_maxima, [], list[Block]()
     if record is not None:
         notes = [c for c in choices.unanswered(record.cautions) if c not in review.cautions]
-        section = record_section(replace(record, cautions=tuple(notes)), review.left_out)
+        section = record_section(
+            replace(record, cautions=tuple(notes)), review.left_out, model._known
+        )
         parts.append(Part([section], steps=[("The record", "fk.plots.time_series(record);")]))
         used = None if model._prescribed else model.distribution.name
         family = _family(model)
@@ -237,7 +239,9 @@ def document(
         answer=worded(answer),
         summary=summary,
         sections=[*with_appendix(sections), *review.last, provenance],
-        footer=footer,
+        footer=" · ".join(
+            [*(f"{k} {v}" for k, v in review.control if k in ("Reference", "Revision")), footer]
+        ),
         data=data,
         model=call,
         options=choices.changed() | model._settled,

@@ -3,7 +3,9 @@
 import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from floodkit._core.display import listed
 from floodkit._core.errors import Caution, FloodkitError
@@ -24,6 +26,16 @@ if TYPE_CHECKING:
 _Maker = Callable[[], tuple[FloodModel, Choices]]
 _FIRST = ["station", "return_period", "estimate", "lower", "upper"]
 _LAST = ["units", "years", "method", "failure", "caution_codes", "cautions"]
+
+
+class _Station(NamedTuple):
+    """What makes a station's model, and the length of its record."""
+
+    make: _Maker
+    years: int
+
+    def __call__(self) -> tuple[FloodModel, Choices]:
+        return self.make()
 
 
 def _of_studies(path: Any, options: dict[str, Any], shown: dict[str, Any]) -> dict[str, _Maker]:
@@ -60,7 +72,9 @@ def _of_stations(data: Any, options: dict[str, Any], choices: Choices) -> dict[A
     sites = data.records if isinstance(data, Region) else data
     if not isinstance(sites, Mapping):
         sites = {getattr(data, "name", ""): data}
-    return {site: partial(make, record) for site, record in sites.items()} | dict(failed)
+    return {site: _Station(partial(make, x), np.size(x)) for site, x in sites.items()} | dict(
+        failed
+    )
 
 
 def _rows(make: _Maker, asked: bool) -> list[dict[str, Any]]:
@@ -75,7 +89,7 @@ def _rows(make: _Maker, asked: bool) -> list[dict[str, Any]]:
         "years": model.n,
         "method": model.description,
         "caution_codes": " ".join(dict.fromkeys(caution.code for caution in cautions)),
-        "cautions": " ".join(choices.wording(model)(caution.worded()) for caution in cautions),
+        "cautions": " | ".join(choices.wording(model)(caution.worded()) for caution in cautions),
     }
     floods = choices.with_allowances(table)[[*_FIRST[2:], *choices.allowance_columns]]
     return [{**row, **about} for row in floods.reset_index().to_dict("records")]
@@ -98,23 +112,26 @@ def fit_each(data: Any, **options: Any) -> "ResultTable":
     from floodkit._core.tables import ResultTable
 
     shown, options = parted(options)
-    choices, rows = Choices(**shown), []
+    choices, found = Choices(**shown), {}
     makers = (
         _of_studies(data, options, shown)
         if is_study(data)
         else _of_stations(data, options, choices)
     )
     failed: dict[Any, Caution] = {}
-    for station, make in progress(makers.items(), "Fitting stations"):
+    # Records of one length share the simulations behind their limits.
+    in_turn = sorted(makers.items(), key=lambda pair: getattr(pair[1], "years", 0))
+    for station, make in progress(in_turn, "Fitting stations"):
         try:
             if isinstance(make, str):
                 raise FloodkitError(make.worded() if isinstance(make, Caution) else make)
-            rows += [{"station": station, **row} for row in _rows(make, "return_period" in shown)]
+            found[station] = _rows(make, "return_period" in shown)
         except FloodkitError as error:
             failed[station] = error.caution("left-out")
-            rows.append({"station": station, "failure": error.worded()})
+            found[station] = [{"failure": error.worded()}]
     if len(failed) == len(makers):
         raise with_causes("No station could be fitted.", failed, 3)
+    rows = [{"station": station, **row} for station in makers for row in found[station]]
     table = ResultTable(rows, columns=[*_FIRST, *choices.allowance_columns, *_LAST])
     table[_LAST[-3:]] = table[_LAST[-3:]].astype(object).fillna("")
     said = f"{len(failed)} of the {len(makers)} stations have no fit: {listed(failed, 6)}."

@@ -15,8 +15,8 @@ from floodkit.reports.choices import Choices
 from floodkit.reports.document import Block, Column, Facts, Section, Table, Text
 
 _WHY = (
-    "One short record says little about the tail, so its honest interval is very wide. Pooling "
-    "narrows it. These limits are floodkit's own, and no part of the Handbook. They combine the "
+    "One record says little about the tail, and pooling narrows the interval by adding others. "
+    "These limits are floodkit's own, and no part of the Handbook. They combine the "
     "error of QMED, the sampling error of the pooled curve, and the real differences between "
     "similar catchments. At this return period, {share:.0%} of the variance is due to QMED, which "
     "only gauging at the site can much reduce. A historical flood is a check on the curve."
@@ -142,7 +142,7 @@ def _group(analysis: Analysis) -> Section:
     )
 
 
-def _curves(analysis: Analysis, period: float) -> Section:
+def _curves(analysis: Analysis, period: float, periods: list[float]) -> Section:
     z = analysis.z_scores
     rows = [
         [
@@ -162,12 +162,25 @@ def _curves(analysis: Analysis, period: float) -> Section:
         "GEV. The marked curve is used."
     )
     used = list(LABELS).index(analysis._site.options.distribution)
-    return Section(
-        "The growth curve", [Text(said), Table("Growth curves", z.caption, columns, rows, [used])]
+    factors = Table(
+        "Growth factors",
+        "The growth factors of the curve that is used. Each multiplies QMED.",
+        [Column("Return period (years)", "whole"), Column("Growth factor", "decimal", 3)],
+        [[t, analysis.design_flood(t) / analysis.qmed.value] for t in periods],
+        [periods.index(period)],
     )
+    tests = Table("Growth curves", z.caption, columns, rows, [used])
+    return Section("The growth curve", [Text(said), tests, factors])
 
 
 def working(analysis: Analysis, floods: Any, choices: Choices) -> Part:
     """QMED, the pooling group and the choice of growth curve."""
     why = _WHY.format(share=floods.qmed_share[choices.period]) if floods.method else ""
-    return Part([_qmed(analysis), _group(analysis), _curves(analysis, choices.period)], why=why)
+    return Part(
+        [
+            _qmed(analysis),
+            _group(analysis),
+            _curves(analysis, choices.period, choices.periods(analysis)),
+        ],
+        why=why,
+    )

@@ -91,8 +91,8 @@ def uncertainty(why: Sequence[Block], choices: Choices, model: FloodModel) -> Se
     if choices.allowances:
         sizes = listed(f"{percent:+g}%" for percent in choices._percentages.values())
         climate = (
-            f"An allowance of {sizes} was asked for, and is shown apart from the estimate. It does "
-            "not come from the data, and has no interval of its own."
+            f"The floods are also shown with {sizes} added, apart from the estimate. An allowance "
+            "does not come from the data, and has no interval of its own."
         )
     points = {
         "Rating-curve error.": "Flows are inferred from water levels, and the largest usually lie "

@@ -1,12 +1,14 @@
 """The section of a report that describes the record or the peaks, and what was left out of it."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from floodkit import plots
 from floodkit._core.display import MONTHS, figures, listed, runs, with_units
+from floodkit.data.observations import Observations
 from floodkit.data.peaks import Peaks
 from floodkit.data.record import Record
 from floodkit.plots.style import COLOURS, POINTS, flow_label
@@ -27,8 +29,7 @@ def _runs(years: list[int]) -> list[str]:
 
 
 def _facts(record: Record) -> Facts:
-    ratios, top = lmoments(record), int(np.argmax(record.flows))
-    when = "" if record.years is None else f", in {record.years[top]}"
+    ratios = lmoments(record)
     rows = [("Station", record.name)] if record.name else []
     rows += [("Source", record.origin)] if record.origin else []
     rows.append(("Annual maxima", f"{record.n}, {span(record) or 'of unknown years'}"))
@@ -38,7 +39,7 @@ def _facts(record: Record) -> Facts:
     median = figures(float(np.median(record.flows)))
     rows += [
         ("Median and mean", f"{median} and {with_units(ratios.l1, record.units)}"),
-        ("Largest", with_units(record.flows[top], record.units, 4) + when),
+        ("Largest", record._largest),
         ("L-CV, L-skewness, L-kurtosis", f"{ratios.cv:.3f}, {ratios.t3:.3f}, {ratios.t4:.3f}"),
     ]
     return Facts(rows)
@@ -68,8 +69,25 @@ def _apart(record: Record, judged: Collection[int]) -> list[Text]:
             said += f" The threshold is {with_units(past.threshold, record.units, 4)}."
         if past.period is not None:
             said += f" The period is {past.period[0]} to {past.period[1]}."
-        found.append(Text(said, "Historical floods, kept apart from the gauged years:"))
+        found.append(Text(said, "Historical floods, from outside the gauged years:"))
     return found + [Text(each.worded()) for each in told]
+
+
+def _draw_evidence(ax: Any, known: Observations) -> None:
+    """Add the thresholds and the intervals that were given beside the record."""
+    quiet = ~known.gauged & (known.floor > 0)
+    if quiet.any():
+        look = {"color": "#DDDDDD", "lw": 0, "zorder": 0, "label": "Below the threshold"}
+        ax.bar(known.years[quiet], known.floor[quiet], 1, **look)
+    given = np.isin(known.years, list(known._given.get("intervals", ())))
+    if given.any():
+        years, lower, upper = known.years[given], known.lower[given], known.upper[given]
+        ax.vlines(years, lower, np.where(np.isinf(upper), lower, upper), COLOURS["red"], lw=2)
+        ax.plot(years, lower, "^", color=COLOURS["red"], ms=5, label="At least this large")
+    ax.relim()
+    ax.autoscale()
+    ax.set_ylim(0, 1.3 * max(ax.dataLim.y1, known.upper[np.isfinite(known.upper)].max()))
+    ax.legend(frameon=False, loc="upper right", ncols=3, fontsize=8)
 
 
 def _seasons(record: Record) -> list[Block]:
@@ -103,11 +121,16 @@ def _seasons(record: Record) -> list[Block]:
     return [Text(said, "The season of the floods."), figure]
 
 
-def record_section(record: Record, judged: Collection[int] = ()) -> Section:
+def record_section(
+    record: Record, judged: Collection[int] = (), known: Observations | None = None
+) -> Section:
     """The record in figures, in a picture and in full. A study has left out the `judged` years."""
 
     def draw(ax: Any) -> None:
-        plots.time_series(record, ax=ax).set_title("", loc="left")
+        sized = {y: q for y, q in record.rejected.items() if y not in judged or q >= 0}
+        plots.time_series(replace(record, rejected=sized), ax=ax).set_title("", loc="left")
+        if known is not None and known._given:
+            _draw_evidence(ax, known)
 
     years = range(1, record.n + 1) if record.years is None else record.years.tolist()
     columns = [

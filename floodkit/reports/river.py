@@ -150,7 +150,8 @@ def rarity_section(
         exact = np.flatnonzero((known.lower == known.upper) & (known.lower > 0))
         for rank, i in enumerate(exact[np.argsort(-known.lower[exact])][:3], 1):
             year = known.years[i]
-            name = f"Flood ranked {rank}" if np.isnan(year) else f"The flood of {year:.0f}"
+            named_year = model.record._year_named if model.record else str
+            name = f"The flood of {named_year(int(year))}" if year >= 0 else f"Flood ranked {rank}"
             flows.append((name, float(known.lower[i])))
     if not flows:
         return []
@@ -203,6 +204,12 @@ def why(model: FloodModel, floods: Any, choices: Choices) -> list[Block]:
     )
     if has_fixed_tail(model):
         said = f"{width}{FIXED_TAIL}"
+    elif period * 2 > n and row.upper < 1.5 * row.estimate:
+        said = (
+            f"{width}That takes the distribution as right well beyond the floods on record. The "
+            f"chance that {n} gauged years hold even one as large as the {period:g}-year flood is "
+            f"{chance}."
+        )
     elif period * 2 <= n:
         said = (
             f"{width}The {period:g}-year flood lies well within a record of {n} years. The "
@@ -210,9 +217,13 @@ def why(model: FloodModel, floods: Any, choices: Choices) -> list[Block]:
         )
     narrower = (
         "Pooling the record with those of similar rivers fixes the shape of the tail, and usually "
-        "narrows the interval most. A historical flood helps too, if it is known to be the largest "
-        "for a long time, even when its size is rough. So does more gauging, but slowly."
+        "narrows the interval most. More gauging helps, but slowly."
     )
+    if model._years <= n:
+        narrower += (
+            " A historical flood helps too, if it is known to be the largest for a long time, even "
+            "when its size is rough."
+        )
     blocks: list[Block] = [
         Text(said, "Why the interval is as wide as it is."),
         Text(narrower, "What narrows it."),

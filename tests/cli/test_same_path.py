@@ -40,7 +40,7 @@ def test_the_two_commands_differ_only_in_their_output():
         {flag for each in typer.main.get_command(app).commands[name].params for flag in each.opts}
         for name in ("fit", "report")
     )
-    assert fit ^ report == {"--json", "--output", "-o"}
+    assert fit ^ report == {"--json", "--each"}
 
 
 @pytest.mark.parametrize(

@@ -334,7 +334,44 @@ def test_an_feh_study_passes_on_its_stations_and_its_years(folder):
     again = fk.Study.open("nrfa/site.toml")
     assert again.model.design_flood(100) == expected.design_flood(100) and not again.cautions
     made = fk.report(again)
-    assert made.tables["Judgements"].iloc[:, 1].notna().sum() == 6
+    assert made.tables["Judgements"].iloc[:, 1].notna().sum() == 5
     assert made.tables["Other methods"].index.str.contains("2025").any()
     (folder / "nrfa" / "1002.am").unlink()
     assert [c.code for c in fk.Study.open("nrfa/site.toml").cautions] == ["data-changed"]
+
+
+def test_a_new_study_is_not_saved_over_an_old_one(folder):
+    with pytest.raises(fk.FloodkitError, match="may hold someone's judgements"):
+        fk.Study.start("tay.csv").save("river.toml")
+
+
+@pytest.mark.parametrize("model", ["", '[model]\nprocedure = "bulletin17c"'])
+def test_a_threshold_that_lost_a_zero_is_doubted_beside_the_answer(opened, model):
+    study = opened(f"{HEAD}[[data.threshold]]\nyears = [1940, 1951]\nflow = 60\n{model}")
+    assert "history-disagrees" in {c.code for c in study.model.cautions if c.grave}
+
+
+def test_a_return_periods_limits_hold_where_the_band_turns_back_near_one_year():
+    network = fk.feh.simulated_network(60)
+    wild = {s: network.record(s).flows ** 1.8 for s in network.stations}
+    sites = {s: network.descriptors(s) for s in network.stations}
+    model = fk.feh.analyse("S001", fk.feh.Network(wild, sites, units="m3/s"), distribution="gev")
+    flow = fk.interval(model, 20).upper[20]
+    assert fk.return_period_interval(model, flow).lower.item() == pytest.approx(20, rel=0.03)
+
+
+def test_removing_a_station_that_is_not_used_is_said_to_change_nothing():
+    network = fk.feh.simulated_network(60)
+    usual = fk.feh.analyse("S001", network, station_years=300, donors=3)
+    far = next(
+        s for s in network.stations if s not in {*usual.group.index, *usual.qmed.donors.index}
+    )
+    for option, used in (
+        ("exclude", usual.group.index[1]),
+        ("remove_donors", usual.qmed.donors.index[1]),
+    ):
+        for station in (far, used):
+            model = fk.feh.analyse(
+                "S001", network, station_years=300, donors=3, **{option: [station]}
+            )
+            assert ("idle-removal" in {c.code for c in model.cautions}) == (station == far)

@@ -74,6 +74,9 @@ def _tables(source: Source, *names: str) -> _Tables:
             )
         for name in present.intersection(names):
             columns, rows = _QUERIES[name]
+            held = {row[1].upper() for row in connection.execute(f"PRAGMA table_info({name})")}
+            if not {"MONTH", "DAY"} <= held:  # An extract may lack the dates.
+                columns = columns.replace("MONTH, DAY", "NULL, NULL")
             query = f"SELECT STATION_NUMBER, {columns} FROM {name} WHERE {rows}"
             for row in connection.execute(query):
                 found[name][str(row[0])].append(row[1:])

@@ -155,7 +155,12 @@ class Analysis(FloodModel):
 
     @property
     def _name(self) -> str:
-        return super()._name or self.descriptors._title
+        own = super()._name
+        return (
+            own
+            if own and not (own.isdecimal() and self.descriptors.name)
+            else self.descriptors._title
+        )
 
     @property
     def _years(self) -> float:
@@ -344,11 +349,11 @@ def analyse(
     if spread.h2 > 2:
         text = (
             f"The pooling group is {'strongly ' * (spread.h2 > 4)}heterogeneous (H2 is "
-            f"{spread.h2:.1f}). Review its stations, and exclude one only for a hydrological "
-            "reason."
+            f"{spread.h2:.1f}). Its stations call for review, and one should be excluded only for "
+            "a hydrological reason."
         )
         python = "fk.discordancy(analysis.region) shows which differ most."
-        cautions.append(Caution("heterogeneous", text, python=python))
+        cautions.append(Caution("heterogeneous", text, python=python, grave=bool(spread.h2 > 4)))
     if checked.record is not None:
         growth = curves.median_growth(cv, t3, options.distribution)
         cautions += _against_record(checked.record, growth, options.non_flood_years, seed)

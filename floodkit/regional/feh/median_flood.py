@@ -11,7 +11,7 @@ from floodkit._core.arguments import Floats
 from floodkit._core.display import Summary, figures, listed, with_units
 from floodkit._core.errors import Caution, FloodkitError
 from floodkit.regional.feh.editions import LARGEST_URBAN_FACTOR, RURAL, SMALL, Edition
-from floodkit.regional.feh.options import Options, chosen, with_reasons
+from floodkit.regional.feh.options import Options, chosen, not_there, with_reasons
 from floodkit.regional.feh.subject import Subject, catchments, subject
 
 if TYPE_CHECKING:
@@ -148,6 +148,9 @@ def _donors(site: Subject, asked: Any) -> tuple["pd.DataFrame | None", list[Caut
     km = _km(others, centroid.easting / 1000, centroid.northing / 1000)
     ranked = others.assign(km=km).sort_values(["km", "station"])
     usual = ranked.index[ranked.index.isin(table.index.difference(list(removed)))][:wanted]
+    near = ranked.index.isin(table.index) & (ranked["km"] <= ranked["km"][usual].max())
+    if len(usual) == wanted:
+        cautions += not_there(removed.keys() - {*ranked.index[near]}, "a donor")
     extra = _named_donors(site, list(added), centroid.grid).index
     table = ranked[ranked.index.isin([*usual, *extra])]
     cautions += site.on_stations(table.index, "QMED")

@@ -8,7 +8,7 @@ import numpy as np
 
 from floodkit._core import arguments
 from floodkit._core.display import listed
-from floodkit._core.errors import FloodkitError
+from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.stations import station_label
 from floodkit.regional.feh.curves import LABELS
 from floodkit.regional.feh.editions import PRACTICES
@@ -86,3 +86,12 @@ def with_reasons(stations: Reasons) -> str:
 def chosen(stations: Collection[str], added: Reasons) -> dict[str, list[Any]]:
     """The columns that say which of a table's stations were added by choice, and why."""
     return {"added": [s in added for s in stations], "reason": [added.get(s, "") for s in stations]}
+
+
+def not_there(removed: Collection[str], where: str) -> list[Caution]:
+    """A caution for stations whose removal changes nothing, as when a number is mistyped."""
+    text = (
+        f"Removing {listed(sorted(removed))} changes nothing, since no such station would be "
+        f"{where}. Check the number."
+    )
+    return [Caution("idle-removal", text, grave=True)] * bool(removed)

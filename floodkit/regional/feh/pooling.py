@@ -11,7 +11,7 @@ from floodkit._core.errors import Caution, FloodkitError
 from floodkit.regional.feh.curves import flood_year_ratios
 from floodkit.regional.feh.editions import RURAL
 from floodkit.regional.feh.network import station_row
-from floodkit.regional.feh.options import Options, chosen, with_reasons
+from floodkit.regional.feh.options import Options, chosen, not_there, with_reasons
 from floodkit.regional.feh.subject import Subject, catchments, subject
 from floodkit.regional.homogeneity import discordancy
 from floodkit.regional.region import Region
@@ -64,8 +64,17 @@ def _candidates(site: Subject) -> tuple["pd.DataFrame", str | None, list[Caution
                 )
             )
     wanted = table["usual"] | table.index.isin(options.include)
-    usable = wanted & table["fpext"].notna() & ~table.index.isin(options.exclude)
-    return table[usable].rename_axis("station"), own, cautions
+    return table[wanted & table["fpext"].notna()].rename_axis("station"), own, cautions
+
+
+def _on_twins(table: "pd.DataFrame") -> list[Caution]:
+    """A caution for stations that drain one catchment, such as a gauge and its successor."""
+    twins = table[table.duplicated(["area", "east", "north"], keep=False) & table["east"].notna()]
+    text = (
+        f"Some pooled stations have the same area and centroid: {listed(twins.index)}. If they "
+        "gauge one river in the same years, keep only one."
+    )
+    return [Caution("same-catchment", text)] * bool(len(twins))
 
 
 def _on_added(table: "pd.DataFrame") -> list[Caution]:
@@ -124,7 +133,9 @@ def group(site: Subject, station_years: int | None) -> tuple["ResultTable", Regi
     edition, options = site.edition, site.options
     target = edition.station_years if station_years is None else station_years
     target = arguments.count(target, "station_years")
-    table, own, cautions = _candidates(site)
+    every, own, cautions = _candidates(site)
+    every = every.assign(distance=edition.distance(site.catchment, catchments(every)))
+    table = every[~every.index.isin(options.exclude)]
     if len(table) < FEWEST_STATIONS:
         raise FloodkitError(
             f"A pooling group needs at least {FEWEST_STATIONS} stations and {target} station-years,"
@@ -132,13 +143,14 @@ def group(site: Subject, station_years: int | None) -> tuple["ResultTable", Regi
             f"suitable for pooling, with {listed(edition.names)}, the {edition.names.urbext} at "
             f"most {RURAL}."
         )
-    table = table.assign(distance=edition.distance(site.catchment, catchments(table)))
     table = table.assign(other=table.index != own).sort_values(["distance", "other", "station"])
     usual = table["n"][table["usual"]]
     usual = usual.head(max(int((usual.cumsum() < target).sum()) + 1, FEWEST_STATIONS))
+    near = every.index[every["distance"] <= table["distance"][usual.index].max()]
+    cautions += not_there(options.exclude.keys() - {*near, *site.itself}, "in the pooling group")
     table = table[table.index.isin([*usual.index, *options.include])]
     region = Region({s: site.record if s == own else site.lender.record(s) for s in table.index})
-    cautions += _on_added(table)
+    cautions += [*_on_added(table), *_on_twins(table)]
     ratios = table[["cv", "t3"]].to_numpy().T
     if options.non_flood_years:
         ratios, said = _flood_years(table, region)

@@ -87,7 +87,11 @@ TABLES: dict[str, dict[str, Key]] = {
     },
     "model": {
         "procedure": Key(TEXT, "single-site", "or bulletin17c, feh, hosking-wallis, peaks, trend"),
-        "distribution": Key(TEXT | _list("a list of names", TEXT), "gev"),
+        "distribution": Key(
+            TEXT | _list("a list of names", TEXT),
+            "gev",
+            "such as glo or gev; the FEH also has kappa3",
+        ),
         "method": Key(TEXT, "ml", "such as lmoments, ml or bayes"),
         "history": Key(SWITCH, False, "fit the gauged years alone"),
         "prior": Key(PRIOR, "flat", "for bayes; or { skew = [0, 0.3] }, or a region's file"),

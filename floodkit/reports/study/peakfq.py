@@ -176,8 +176,8 @@ class _Station:
         begin, end = self.number("begyear", 1) or first, self.number("endyear", 1) or last
         if beyond := [y for y, (level, _) in floors.items() if level and not begin <= y <= end]:
             self.notes.append(
-                f"BegYear and EndYear, to the thresholds of {year_ranges(beyond)}, which count as "
-                "they do in PeakFQ 8"
+                f"BegYear and EndYear, which leave out the thresholds of {year_ranges(beyond)}. "
+                "Those were taken from the file all the same, as PeakFQ 8 takes them"
             )
         span = range(max(first, begin), min(last, end) + 1)
         if not self.gauged <= set(span):

@@ -7,9 +7,11 @@ from copy import deepcopy
 from functools import partial
 from typing import Any, NamedTuple
 
-from floodkit._core.display import figures, with_units, year_ranges
+from floodkit._core.display import figures, listed, with_units, year_ranges
 from floodkit._core.errors import Caution, FloodkitError
 from floodkit._core.progress import progress
+from floodkit.distributions import FAMILIES
+from floodkit.inference.estimators import ESTIMATORS
 from floodkit.models.base import FloodModel
 from floodkit.models.fitting import fit
 from floodkit.models.historical import fit_historical
@@ -22,7 +24,8 @@ from floodkit.reports.study.study import Study
 
 _CONTROL = ("client", "reference", "revision", "date", "author", "checker")
 #: Keys of [model] that say what the study is of, and cannot be undone.
-_FIXED = {"procedure", "network", "descriptors", "site", "peaks_over", "separation", "reasons"}
+_FIXED = {"procedure", "network", "descriptors", "site", "peaks_over", "separation"}
+_FIXED |= {"edition", "reasons"}
 #: Keys of [model] that cannot stand without another.
 _NEEDS = {
     "regional_skew": ("regional_skew_mse", "regional_skew_only"),
@@ -32,6 +35,7 @@ _NEEDS = {
     "trend": ("at",),
 }
 _WITH_ANOTHER = {"regional_skew_mse": "regional_skew", "rating_above": "rating_error"}
+_WORDS = {"regional_skew_mse": "its mean square error", "route": "QMED from"}
 _STATIONS = {
     "pooling.remove": "is kept out of the pooling",
     "pooling.add": "is added to the pooling group",
@@ -65,12 +69,25 @@ def _in_words(heading: str, entry: Mapping[str, Any], units: str | None) -> str:
     if heading == "data.threshold":
         if entry["flow"] >= 1e15:
             return f"Nothing is known of the ungauged years of {years}."
-        known = f"every flood above {size['flow']}" if size else "a flood of any size"
+        if not size:
+            return f"The flood of {years}, though not gauged, counts as an ordinary year's."
+        known = f"every flood above {size['flow']}"
         return f"{'From' if ' to ' in years else 'In'} {years}, {known} would have been recorded."
     ends = [
         f"{word} {size[k]}" for k, word in (("lower", "above"), ("upper", "below")) if k in size
     ]
     return f"The flood of {years} was {size.get('flow') or ' and '.join(ends) or 'of any size'}."
+
+
+def _setting(key: str, value: Any) -> str:
+    """A key's value, with a distribution or a method by its full name."""
+    if isinstance(value, list):
+        return listed(_setting(key, each) for each in value)
+    known = (
+        {name: family.label for name, family in FAMILIES.items()} if key == "distribution" else {}
+    )
+    known |= {name: each.title for name, each in ESTIMATORS.items()} if key == "method" else {}
+    return known.get(str(value), prose.option(value))
 
 
 def judgements(values: Mapping[str, Any], units: str | None) -> Iterator[Judgement]:
@@ -98,7 +115,10 @@ def judgements(values: Mapping[str, Any], units: str | None) -> Iterator[Judgeme
         if name == "method" and isinstance(model.get("distribution"), list):
             del undone["model"]["distribution"]
         shown = [key for key in model if name in (key, _WITH_ANOTHER.get(key))]
-        what = "; ".join(f"{key.replace('_', ' ')}: {prose.option(model[key])}" for key in shown)
+        what = "; ".join(
+            f"{_WORDS.get(key, key.replace('_', ' '))}: {_setting(key, model[key])}"
+            for key in shown
+        )
         reason = model.get("reasons", {}).get(name, "")
         yield Judgement(f"{what[0].upper()}{what[1:]}.", reason, undone, needs_reason=False)
 
@@ -137,6 +157,8 @@ def _judged(study: Study, choices: Choices, units: str | None) -> tuple[Section,
         f"Each row is one judgement. It gives the {period:g}-year {quantity} with that one undone "
         f"and the rest kept, and the change that the judgement makes. The answer is "
         f"{with_units(answer, units)}. The effects need not add up."
+        + " Undoing a threshold also takes away the old floods under it."
+        * bool(study._entries("data.threshold"))
     )
     heading = prose.heading("Without it", units) if units != "" else "Without it"
     columns = [
@@ -239,7 +261,7 @@ def _compared(study: Study, choices: Choices, units: str | None) -> Section:
             if hasattr(model, "predictive_flood"):
                 rows[f"{name}: predictive flood"] = [model.predictive_flood(period), None, None]
         except FloodkitError as error:
-            notes.append(Text(error.worded(str), "One other method gives no answer."))
+            notes.append(Text(error.worded(str), "One other method could not be used."))
     floods = [row[0] for row in rows.values()]
     said = (
         f"The study's own method is marked. On the same edited data, these {len(rows)} estimates "
@@ -278,6 +300,7 @@ def review(study: Study, choices: Choices) -> Review:
     ]
     columns = [Column(name) for name in ("Role", "Name", "Signature", "Date")]
     left_out = {year for x in study._entries("data.exclude") for year in keys.years_in(x)}
+    summed = study._values["data"].get("sha256", "")
     return Review(
         control=control,
         first=[*[Section("Commentary", commentary)] * bool(commentary), judged],
@@ -292,5 +315,6 @@ def review(study: Study, choices: Choices) -> Review:
                 "SHA-256 of its text",
                 hashlib.sha256(study.text.encode(errors="replace")).hexdigest(),
             ),
+            *[("Its checksum of the data", summed)] * bool(summed),
         ],
     )

@@ -172,7 +172,8 @@ class Study(Summary):
         """Write the study, by default where it came from. Its comments are kept.
 
         In another folder, its paths are changed to lead to the same data. The file is replaced only
-        once the new one is whole, and never if it has been changed since it was opened.
+        once the new one is whole, and never if it has been changed since it was opened, nor by a
+        study that was only just started.
         """
         path = self.path if path is None else path
         if path is None or not inputs.is_path(path) or Path(path).suffix.lower() != ".toml":
@@ -180,6 +181,11 @@ class Study(Summary):
         target, written = Path(path).expanduser(), self.text
         saving.check_target(target, self._paths().values())
         before = self._seen.get(target.resolve())
+        if before is None and self.path is None and target.exists():
+            raise FloodkitError(
+                f"{target.name} exists, and may hold someone's judgements. Open it, or save this "
+                "new study under another name."
+            )
         if before is not None and target.exists() and target.read_bytes() != before:
             raise FloodkitError(
                 f"{target.name} has been changed since it was opened, and saving would undo that. "
@@ -230,10 +236,17 @@ class Study(Summary):
                     f"started. Check that its judgements still hold, then set {summed} to {now}."
                 )
                 found.append(Caution("data-changed", said, grave=True))
-        for name, lead in (("not_applied", "Not applied"), ("not_needed", "Not needed")):
-            if lines := self._values.get("peakfq", {}).get(name):
-                said = f"{lead}, of the PeakFQ file: {'; '.join(lines)}."
-                found.append(Caution("not-read", said, grave=name == "not_applied"))
+        unused = self._values.get("peakfq", {})
+        if lines := unused.get("not_applied"):
+            said = (
+                f"Part of the PeakFQ file was not applied: {'; '.join(lines)}. Once that is "
+                "settled in the study, move it from not_applied to not_needed."
+            )
+            found.append(Caution("not-read", said, grave=True))
+        if lines := unused.get("not_needed"):
+            found.append(
+                Caution("not-read", f"Not needed from the PeakFQ file: {'; '.join(lines)}.")
+            )
         return tuple(found)
 
     def with_value(self, key: str, value: Any) -> "Study":
@@ -433,4 +446,6 @@ def _written(values: Mapping[str, Any], procedure: str) -> str:
         offered |= {"data.threshold", "data.interval"}
     offered |= {heading for heading, keyword in _STATIONS.items() if keyword in offered}
     offered |= {"pooling.remove"} if procedure == "hosking-wallis" else set()
+    offered -= {"distribution"} if procedure in ("bulletin17c", "peaks") else set()
+    offered -= {"history"} if procedure in ("feh", "hosking-wallis") else set()
     return text.new(values, offered)

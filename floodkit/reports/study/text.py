@@ -28,6 +28,8 @@ def parsed(text: str) -> dict[str, Any]:
         advice = 'Text needs plain "quotes", and a key may stand only once under a heading.'
         if "\\" in line:
             advice = "Write a path with / between its folders."
+        elif re.search(r"=\s*[\d.]+,\d", line):
+            advice = "Write a number with no comma, as 8260 or 2.5."
         shown = f", in {line.strip()[:60]!r}" * bool(line.strip())
         raise FloodkitError(f"It is not valid TOML: {error}{shown}. {advice}") from None
 
