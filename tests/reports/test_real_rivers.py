@@ -42,7 +42,7 @@ def test_floods_far_above_or_below_a_pooled_curve_stand_beside_the_answer(uk, sh
     network = fk.feh.Network(uk, pd.read_csv(shared / "data/uk/descriptors.csv"))
     low = fk.report(fk.feh.analyse(30013, network))
     # The site is urban. With its record left out of the group, the flood is 1.74.
-    assert "2.21" in low.answer and grave(low) == {"improbable-floods"}
+    assert "2.21" in low.answer and grave(low) == {"improbable-floods", "heterogeneous"}
     page = low.render("html").decode()
     assert page.index("5.80 m³/s in 2023") < page.index("The record<")
     assert grave(fk.feh.analyse(55018, network)) == {"improbably-few-floods"}

@@ -145,7 +145,12 @@ _STATION = {"station": Key(NAME, "8005"), **_REASON}
 ENTRIES: dict[str, tuple[str, dict[str, Key], list[set[str]]]] = {
     "data.exclude": (
         "A year to leave out, or years = [first, last]. In a region, add its station",
-        {"year": Key(WHOLE, 1960), "years": Key(SPAN, None), "station": Key(NAME, None), **_REASON},
+        {
+            "year": Key(WHOLE, example=1960),
+            "years": Key(SPAN, None),
+            "station": Key(NAME, None),
+            **_REASON,
+        },
         [{"year"}, {"years"}],
     ),
     "data.threshold": (
@@ -155,7 +160,7 @@ ENTRIES: dict[str, tuple[str, dict[str, Key], list[set[str]]]] = {
     ),
     "data.interval": (
         "A flood that lay in a range (upper may be inf), or one of known size, as flow = 700",
-        {"year": Key(WHOLE, 1903), "lower": Key(NUMBER, 650), "upper": Key(NUMBER, 800)}
+        {"year": Key(WHOLE, example=1903), "lower": Key(NUMBER, 650), "upper": Key(NUMBER, 800)}
         | {"flow": Key(NUMBER, None), **_REASON},
         [{"year", "lower", "upper"}, {"year", "flow"}],
     ),
