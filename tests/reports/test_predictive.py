@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 import floodkit as fk
 from floodkit._core.display import figures
 from floodkit.cli import app
+from floodkit.explorers import upload
 from floodkit.inference import priors
 from floodkit.reports import predictive
 
@@ -83,3 +84,14 @@ def test_the_figures_in_the_prose_are_those_measured(root):
     assert all(figure in text for figure in figures for text in (predictive._PRIOR, *pages))
     rivers = round(int(priors._learned()["glo"]["rivers"]), -2)
     assert re.search(rf"some {rivers:,} gauged", predictive._PRIOR)
+
+
+def test_the_form_takes_the_method_and_a_prior():
+    form = upload._Form(SPEY)
+    for name, value in {"method": "bayes", "distribution": "lp3", "prior": "skew 0 0.3"}.items():
+        form.fields[name].value = value
+    form.make()
+    assert (
+        form.made.answer == fk.report(fk.fit(SPEY, "lp3", "bayes", prior={"skew": (0, 0.3)})).answer
+    )
+    assert "Predictive flood" in form.result.value

@@ -375,3 +375,10 @@ def test_removing_a_station_that_is_not_used_is_said_to_change_nothing():
                 "S001", network, station_years=300, donors=3, **{option: [station]}
             )
             assert ("idle-removal" in {c.code for c in model.cautions}) == (station == far)
+
+
+@pytest.mark.parametrize("names", ['"glo, gev"', '["glo", "gev"]'])
+def test_undoing_the_bayesian_method_undoes_its_list_of_families(opened, names):
+    study = opened(f'{HEAD}[model]\nmethod = "bayes"\ndistribution = {names}')
+    without = fk.report(study).tables["Judgements"].loc["Method: bayes."].iloc[1]
+    assert without == fk.fit(TAY).design_flood(100)

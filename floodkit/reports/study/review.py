@@ -112,7 +112,7 @@ def judgements(values: Mapping[str, Any], units: str | None) -> Iterator[Judgeme
         undone = deepcopy(dict(values))
         for gone in (name, *_NEEDS.get(name, ())):
             undone["model"].pop(gone, None)
-        if name == "method" and isinstance(model.get("distribution"), list):
+        if name == "method" and re.search("[,+]", str(model.get("distribution"))):
             del undone["model"]["distribution"]
         shown = [key for key in model if name in (key, _WITH_ANOTHER.get(key))]
         what = "; ".join(
