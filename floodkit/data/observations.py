@@ -4,6 +4,7 @@ Every method that uses more than the gauged years starts from here, so they agre
 rejected year or an agency's code means.
 """
 
+import datetime
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -364,6 +365,13 @@ def _observed(record: Record, periods: Thresholds, given: Intervals) -> Observat
             "are taken to have stayed below it."
         )
         said.append(Caution("gaps-censored", text))
+    latest = max(datetime.date.today().year + 1, end)  # a water year is named for its end
+    if future := [year for year in silent if year > latest]:
+        text = (
+            f"A threshold runs on to {future[-1]}, so years that have not come count as years "
+            "with no large flood. That makes design floods too low. Correct its last year."
+        )
+        said.append(Caution("threshold-in-future", text, grave=True))
     first = min(floors, default=0)
     if not undated[1] and first not in gauged and first in {*old, *given} and floors[first] > 0:
         text = (

@@ -24,7 +24,9 @@ def time_series(record: Record | ArrayLike, *, ax: Axes | None = None) -> Axes:
         sizes = np.nan_to_num(sizes)
         ax.bar(when, sizes, width=0.75, color="#CCCCCC")
         cross: dict = {"marker": "x", "markersize": 5, "color": COLOURS["ink"], "clip_on": False}
-        ax.plot(when, sizes, linestyle="none", label="Rejected, not used", **cross)
+        by_choice = any(caution.code == "years-left-out" for caution in record.cautions)
+        label = "Left out" if by_choice else "Rejected, not used"
+        ax.plot(when, sizes, linestyle="none", label=label, **cross)
     if past is not None:
         dated = record.years is not None and past.years is not None
         places = past.years if dated else years.min() - 2 - np.arange(len(past))[::-1]

@@ -120,6 +120,20 @@ class Choices:
         }
 
     @property
+    def cautions(self) -> list[Caution]:
+        """A doubt for each allowance that could be a factor."""
+        return [
+            Caution(
+                "allowance-doubtful",
+                f"The climate allowance of {given:g} is taken as a percentage, and adds only "
+                f"{given:g}%. If it is a factor, give {100 * (given - 1):.4g}.",
+                grave=True,
+            )
+            for given in self._percentages.values()
+            if 1 < given <= 2.5
+        ]
+
+    @property
     def allowance_columns(self) -> list[str]:
         """What a DataFrame or JSON calls the floods with each allowance."""
         return [f"with_allowance{f'_{name}' * bool(name)}" for name in self._percentages]

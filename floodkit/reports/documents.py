@@ -172,7 +172,7 @@ def _family(model: FloodModel) -> str:
 def _every_caution(
     model: FloodModel, found: list[Caution], choices: Choices
 ) -> tuple[Caution, ...]:
-    found = choices.unanswered(found)
+    found = choices.unanswered(found) + choices.cautions
     if river.has_fixed_tail(model):
         found.append(Caution("fixed-tail", river.FIXED_TAIL))
     if not model.units and not is_of_region(model):

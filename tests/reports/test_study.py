@@ -382,3 +382,30 @@ def test_undoing_the_bayesian_method_undoes_its_list_of_families(opened, names):
     study = opened(f'{HEAD}[model]\nmethod = "bayes"\ndistribution = {names}')
     without = fk.report(study).tables["Judgements"].loc["Method: bayes."].iloc[1]
     assert without == fk.fit(TAY).design_flood(100)
+
+
+@pytest.mark.parametrize("model", ["", 'method = "bayes"', 'procedure = "bulletin17c"'])
+def test_a_threshold_that_runs_into_the_future_is_named_beside_the_answer(opened, model):
+    def doubts(last):
+        text = f"[[data.threshold]]\nyears = [1900, {last}]\nflow = 900\n[model]\n{model}"
+        every = fk.interval(opened(HEAD + text), 100).cautions
+        return [caution for caution in every if caution.code == "threshold-in-future"]
+
+    (doubt,) = doubts(2951)
+    assert doubt.grave and "2951" in doubt
+    assert not doubts(2020)
+
+
+def test_an_allowance_that_may_be_a_factor_is_named_wherever_it_is_used(opened):
+    study = opened(HEAD + "[results]\nclimate_allowances = { central = 1.2, upper = 45 }")
+    (doubt,) = (c for c in fk.report(study).cautions if c.code == "allowance-doubtful")
+    assert doubt.grave and doubt.endswith("give 20.")
+    assert "If it is a factor" in " ".join(run("fit", "own.toml").split())
+    each = fk.fit_each({"tay": record(TAY)}, return_period=100, climate_allowance=1.2)
+    assert "allowance-doubtful" in each.caution_codes.iloc[0]
+
+
+def test_a_year_left_out_by_choice_is_not_drawn_as_rejected(opened):
+    edited = opened(HEAD).without_year(1960, "The weir was drowned.").model.record
+    labels = fk.plots.time_series(edited).get_legend_handles_labels()[1]
+    assert sorted(labels) == ["Gauged", "Left out"]
