@@ -24,7 +24,8 @@ _OTHERS = r"kcfs|mgd|gpm|(?:m3|ft3|l|af|acre-f(?:ee)?t|mm) ?/ ?(?:min|hr?|hour|d
 _FACTOR = (
     r"(?:(?<![\d.,])(?:10\^-?\d|10[2-6]|1e[-+]?\d|10+(?:,000)*s?|'?000s?|0\.0*1)(?![\d.,]\d|\d)"
     r"|\b(?:tens|hundreds?|thousands?|millions?|lakhs?|lacs?|crores?"
-    r"|miles de|tsd\.?|mio\.?)(?: of)?|[千万])"
+    r"|mil(?:es|le|liers|hares|lones|h[oõ]es)?|migliaia|milioni|tausend|duizend(?:en)?|тысяч\w*"
+    r"|(?:tsd|mio|mln|thous|tys|tis|тыс|тис|млн)\.?)(?: (?:of|de|di))?|[百千万亿])"
 )
 #: A multiplier written before the unit or after it, as in "1000 cfs" or "m3/s x 10^3".
 _SCALED = re.compile(rf"({_FACTOR})[ _x×*·()\[\]]*$")
@@ -38,9 +39,11 @@ def _folded(text: str) -> str:
 
 
 def with_factor(units: str | None, heading: str) -> str | None:
-    """Units that were found elsewhere, with any multiplier that the heading gives alone."""
-    factor = re.search(rf"(?:[(\[×*]|\bx|\bin) ?({_FACTOR})[)\]]?$", _folded(heading))
-    if units is None or not factor or find_units(heading) or factor[1] in units:
+    """Units that were found elsewhere, with any multiplier that a heading or a note gives."""
+    factor = re.search(rf"(?:[(\[×*]|\bx|\b[ie][nm]|\bв) ?({_FACTOR})[)\]]?$", _folded(heading))
+    if own := find_units(heading):
+        return own if own.endswith(f" {units}") else units
+    if units is None or not factor or factor[1] in units:
         return units
     return f"{factor[1]} {units}"
 

@@ -155,11 +155,11 @@ def workbook_stations(source: Source, options: Options, *, many: bool) -> Makers
         as_text = Source(source.name, text.encode(errors="replace"))
         makers = agencies.stations(as_text, replace(options, sheet=None))
         if makers is None:
-            readings = formats.sheet_readings(sheet.rows, options, source.name, name, origin)
+            readings = formats.sheet_readings(sheet, options, source.name, name, origin)
             makers = formats.records(readings, options)
         if makers is None:
             table = tables[sheet.name] or find_table(sheet.rows, None)
-            makers = _stations(table, options, name, origin)
+            makers = _stations(replace(table, sheet=sheet.name), options, name, origin)
         if not cautions:
             return makers
         return {key: partial(_cautioned, make, *cautions) for key, make in makers.items()}

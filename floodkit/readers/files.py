@@ -204,7 +204,7 @@ def _stations(source: Source, options: Options, *, many: bool) -> Makers:
 def _workbook_readings(source: Source, options: Options) -> dated.Makers | None:
     sheets, stem = read_sheets(source, options.sheet), PurePath(source.name).stem
     shown = [sheet for sheet in sheets if not sheet.hidden] or sheets
-    found = {s.name: sheet_readings(s.rows, options, source.name, stem, "") for s in shown}
+    found = {s.name: sheet_readings(s, options, source.name, stem, "") for s in shown}
     series = [name for name, makers in found.items() if makers]
     if len(series) > 1:
         raise FloodkitError(

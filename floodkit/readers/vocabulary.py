@@ -56,10 +56,11 @@ STAGE = _set(
 RAIN = _set("rain rainfall precipitation precipitacion niederschlag pluie lluvia chuva")
 #: What a flood brings with it. These outweigh "flood" or "discharge" beside them.
 EFFECTS = _set("damage damages cost costs loss losses claims deaths sediment")
+REMARKS = _set("comment comments note notes remark remarks")
 #: A column with one of these in its name holds something other than flow.
-NOT_FLOW = (FLAGS | STAGE | RAIN) | _set(
+NOT_FLOW = (FLAGS | STAGE | RAIN | REMARKS) | _set(
     "temperature area volume rank index id no number time tm hour month day period probability "
-    "lat latitude lon longitude comment comments note notes remark remarks"
+    "lat latitude lon longitude"
 )
 #: A column with one of these in its name holds flows, but not the floods as they came.
 DERIVED = NOT_PEAK | MODELLED | _set("log ln sorted ranked ordered")

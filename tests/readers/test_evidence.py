@@ -4,6 +4,8 @@ import html
 import json
 import re
 
+import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -205,3 +207,127 @@ def test_any_mixture_gives_the_record_and_names_what_it_passed_over(
     record = fk.read(text)
     assert (record.years.tolist(), list(record), record.heading) == (YEARS, FLOWS, names[1])
     assert (names[2] in " ".join(record.cautions)) == (2 in extras)
+
+
+def grave(record):
+    return [caution.code for caution in record.cautions if caution.grave]
+
+
+@pytest.mark.parametrize(
+    ("above", "below", "units"),
+    [
+        ("year;расход (тыс. м3/с)", "", "тыс. m3/s"),
+        ("year;débit (milliers de m3/s)", "", "milliers de m3/s"),
+        ("year;vazão (mil m3/s)", "", "mil m3/s"),
+        ("year;flow (cfs)", "All figures in thousands", "thousands ft3/s"),
+        ("year;flow (cfs)", "Flows are in thousands of cfs", "thousands of ft3/s"),
+        ("Peaks\n(in hundreds)\nyear;flow (cfs)", "", "hundreds ft3/s"),
+        ("year;flow (cfs)", "Damage figures in thousands", "ft3/s"),
+        ("year;flow (cfs)", "People at risk, in thousands", "ft3/s"),
+    ],
+)
+def test_a_multiplier_of_the_flows_is_kept_wherever_it_stands(above, below, units):
+    assert fk.read(table(above, "{y};{q}") + f"\n{below}\n").units == units
+
+
+@pytest.mark.parametrize(
+    ("text", "codes"),
+    [
+        (table("year,amax") + "\nNote: values are water levels\n", ["other-quantity"]),
+        (table("year,flow") + "\nValues are annual means or minima\n", ["doubtful-maxima"]),
+        (table("year,statistic,flow", "{y},MEAN,{q}"), ["doubtful-maxima"]),
+        (table("year,7-day flow (m3/s)"), ["doubtful-maxima"]),
+        (table("year,winter peak flow"), ["doubtful-maxima"]),
+        (
+            table("Monthly flows\nyear,Jan,Feb,Mar,Apr,Max", "{y},{h},{h},{h},{q},{q}"),
+            ["doubtful-maxima"],
+        ),
+        (table("year,amax") + "\n2003 is from the stage record\n", []),
+        (table("year,amax") + "\n* from a level on the bridge\n", []),
+        (table("year,statistic,flow", "{y},MAX,{q}"), []),
+        (table("year,flow (m3/s)") + "\nLevels are held elsewhere\n", []),
+    ],
+)
+def test_what_denies_that_these_are_floods_is_heeded_wherever_it_stands(text, codes):
+    assert grave(fk.read(text)) == codes
+
+
+@pytest.mark.parametrize(
+    "text", [table("year,annual flow"), table("year,flow,type", "{y},{q},simulated")]
+)
+def test_flows_that_may_be_means_or_modelled_are_doubted(text):
+    assert [caution.code for caution in fk.read(text).cautions] == ["doubtful-maxima"]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "foot", "codes"),
+    [
+        ("Water levels", [], ["other-quantity"]),
+        ("Tay", [[], [None, 229.45, "mean"], [None, 94.1, "st dev"], [None, 612.3, "Q100"]], []),
+    ],
+)
+def test_a_sheets_name_and_the_labels_after_its_working_are_heeded(tmp_path, sheet, foot, codes):
+    book = openpyxl.Workbook()
+    book.active.title = sheet
+    for row in [[None, "AMAX"], *([None, flow] for flow in FLOWS), *foot]:
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    record = fk.read(tmp_path / "a.xlsx")
+    assert record.flows.tolist() == FLOWS and grave(record) == codes
+
+
+def daily(header, line):
+    days = pd.date_range("2001-01-01", "2004-12-31")
+    return "\n".join([header, *(f"{day:%Y-%m-%d},{line(day)}" for day in days), ""])
+
+
+def test_modelled_years_do_not_extend_an_observed_series():
+    def line(day):
+        return f"{day.day_of_year + day.year % 10},{'observed' if day.year < 2004 else 'simulated'}"
+
+    record = fk.read(daily("date,flow,type", line))
+    assert record.flows.tolist() == [366, 367, 368]
+    assert any("366 rows of 'simulated'" in caution for caution in record.cautions)
+
+
+def test_thousands_that_spill_into_the_remarks_are_refused_and_quotes_mend_them():
+    for quote in ("", '"'):
+        rows = (f"{y},{quote}{3 * q:,.0f}{quote}" for y, q in zip(YEARS, FLOWS, strict=True))
+        annual = "\n".join(["year,flow,remarks", *rows, ""])
+        series = daily("date,flow,flag", lambda d, q=quote: f"{q}{3 * d.day_of_year:,}{q},A")
+        for text, largest in ((annual, 1239), (series, 1098)):
+            if quote:
+                assert fk.read(text).flows.max() == largest
+            else:
+                with pytest.raises(fk.FloodkitError, match="comma has cut in two"):
+                    fk.read(text)
+
+
+def test_codes_of_three_figures_are_not_taken_for_thousands():
+    text = daily("date,flow,quality", lambda day: f"{day.day_of_year},{'140' * (day.day == 2)}")
+    assert fk.read(text).flows.tolist() == [365, 365, 365, 366]
+
+
+def test_years_that_start_again_under_a_line_of_text_may_be_another_rivers():
+    def joined(line, first):
+        return table("year,flow") + "\n".join([line, *(f"{first + i},15{i}" for i in range(5)), ""])
+
+    assert grave(fk.read(joined("River Earn", 1996))) == ["table-rearranged"]
+    assert not grave(fk.read(joined("Gauge moved", 2013)))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("T (years),flow\n2,245\n5,305\n10,350\n50,455\n100,499\n", "design floods"),
+        (
+            "decade,0,1,2,3,4,5,6,7,8,9\n1990,5,6,7,8,9,5,6,7,8,9\n2000,4,7,6,9,8,4,7,6,9,8\n",
+            "decade",
+        ),
+        (table("year,level (m)", "{y},{h}") + table("year,flow (m3/s)"), "starts another"),
+        (table("Unit;m\nyear;value", "{y};{h}"), "'m', which is not a unit of flow"),
+    ],
+)
+def test_a_table_of_something_else_is_refused_by_name(text, cause):
+    with pytest.raises(fk.FloodkitError, match=cause):
+        fk.read(text)

@@ -23,6 +23,7 @@ from floodkit.readers.source import Options
 from floodkit.readers.tables.entries import YES, Notes
 from floodkit.readers.tables.evidence import scaled
 from floodkit.readers.tables.layout import Table
+from floodkit.readers.tables.rows import HUNDREDS, refuse_split_numbers
 from floodkit.readers.vocabulary import words
 
 #: What makes the readings of each station. A lone unnamed station has the name "".
@@ -213,6 +214,10 @@ class Dated:
                     f"Row {row.number} ({row.text}) has more cells than the table has columns. If "
                     "a number contains the separator, put it in quotes or save with semicolons."
                 )
+            following = self.grid.columns[column + 1]
+            numbers = [text for text in map(tidy, following.texts[:2000]) if is_value(text)]
+            if numbers and all(map(HUNDREDS.fullmatch, numbers)):
+                refuse_split_numbers(self.table, column, map(self.grid.row, self.rows.tolist()))
             # The agencies write decimal points, unless a spreadsheet has saved the file again.
             commas = any("," in text for text in self.grid.columns[column].texts)
             decimal = self.options.decimal or ("." if form.units and not commas else None)

@@ -17,6 +17,7 @@ from floodkit.readers.series.header import SAMPLE_ROWS, Layout, layout_of, text_
 from floodkit.readers.series.maxima import record_of
 from floodkit.readers.series.readings import Readings, cleaned
 from floodkit.readers.source import Options, Source
+from floodkit.readers.workbook import Sheet
 
 #: Annual maxima may fall a day apart at the turn of a year, but not so many times and mostly.
 _LEAST_STEPS = 4
@@ -91,9 +92,10 @@ def text_readings(source: Source, options: Options) -> Makers | None:
 
 
 def sheet_readings(
-    rows: list[Row], options: Options, file: str, default: str, origin: str
+    sheet: Sheet, options: Options, file: str, default: str, origin: str
 ) -> Makers | None:
     """The same for the rows of a workbook's sheet, whose lone station is called `default`."""
+    rows = sheet.rows
     if makers := _calendar_readings(rows[:_CALENDAR_TOP], rows, None, options, default, origin):
         return makers
     top = [
@@ -103,6 +105,7 @@ def sheet_readings(
     layout = layout_of(top, None)
     if layout is None:
         return None
+    layout = replace(layout, table=replace(layout.table, sheet=sheet.name))
     body = [row for row in rows if row.number >= layout.table.body[0].number]
     block = [row.number for row in body], [row.cells for row in body]
     return _table_readings(Dated(layout, [block], options), file, default, origin)

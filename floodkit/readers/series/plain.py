@@ -57,7 +57,9 @@ def _keep_flows(dated: Dated) -> None:
     """Obey a column that says which quantity each row holds. What it says becomes a title."""
     table = dated.table
     for i in range(min(table.width, 30)):
-        if not words(table.name(i)) & vocabulary.QUANTITY:
+        declared, texts = words(table.name(i)) & vocabulary.QUANTITY, dated.grid.columns[i].texts
+        modelled = len(texts) <= 20 and words(" ".join(texts)) & vocabulary.MODELLED
+        if not (declared or (modelled and i != dated.station)):
             continue
         said = labels(dated.grid.columns[i], dated.rows)
         every = list(dict.fromkeys(said))

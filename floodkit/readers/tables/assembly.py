@@ -14,7 +14,6 @@ from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.record import HistoricalFloods, Record
 from floodkit.data.units import find_units, other_units, standard
 from floodkit.readers import vocabulary
-from floodkit.readers.cells import is_value
 from floodkit.readers.dates import When, month_of
 from floodkit.readers.delimited import Row
 from floodkit.readers.season import Coverage
@@ -24,7 +23,12 @@ from floodkit.readers.tables.columns import Columns
 from floodkit.readers.tables.entries import Entry, Notes, is_flag, read_entries
 from floodkit.readers.tables.evidence import doubts, scaled
 from floodkit.readers.tables.layout import Table
-from floodkit.readers.tables.rows import check_widths, data_rows, without_totals
+from floodkit.readers.tables.rows import (
+    check_widths,
+    data_rows,
+    refuse_split_numbers,
+    without_totals,
+)
 from floodkit.readers.vocabulary import words
 
 #: A column of flows with its table. A station has several where its rows are set side by side.
@@ -42,6 +46,7 @@ def _entries(parts: list[Part], options: Options, notes: Notes) -> list[Entry]:
     entries: list[Entry] = []
     for table, columns in parts:
         check_widths(table)
+        refuse_split_numbers(table, columns.flow, table.data)
         rows = data_rows(table, columns, notes)
         refuse_readings(rows)
         found = read_entries(table, columns, rows, options.decimal or ".", notes)
@@ -266,9 +271,8 @@ def _units(
     if len(stated) > 1:
         raise FloodkitError(f"It mixes units: {listed(sorted(map(str, stated)))}. Make them alike.")
     if not stated:
-        below = [row for row in table.body[-20:] if row.number > table.data[-1].number]
-        around = [*table.titles, *(row for row in below if not any(map(is_value, row.cells)))]
-        found = {find_units(" ".join(row.cells[:20])) for row in around} - {None}
+        around = [*(" ".join(row.cells[:20]) for row in table.titles), *table.footer]
+        found = set(map(find_units, around)) - {None}
         told = found.pop() if len(found) == 1 else None
         if told and given is not None and standard(given) != told:
             said = f"The flows are taken in {given}, as asked, but a note says {told}."

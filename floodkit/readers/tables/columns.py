@@ -17,6 +17,8 @@ from floodkit.readers.tables.layout import Table
 from floodkit.readers.vocabulary import words
 
 _MONTH_HEADINGS = {frozenset([word]) for word in vocabulary.MONTH}
+_RETURN_PERIODS = {*map(str, (1, 1.5, 2, 2.33, 5, 10, 20, 25, 30, 50, 75, 100, 150, 200, 250, 500))}
+_RETURN_PERIODS |= {"1000", "2000", "5000", "10000"}
 
 
 @dataclass(frozen=True)
@@ -217,6 +219,12 @@ def _only(table: Table, choices: list[int]) -> int:
             "name or its position from 1.",
             code="several-columns",
         )
+    for row in table.body:
+        if not any(map(is_value, row.cells)) and any(map(find_units, row.cells[1:])):
+            raise FloodkitError(
+                f"Its first table has no flows, and row {row.number} ({row.text}) starts another. "
+                "Give that one a file or a sheet of its own."
+            )
     raise FloodkitError(
         f"No column holds flows; there is only {labels}. If one of these is the flow, name it "
         "with column=."
@@ -231,6 +239,20 @@ def is_run_of_months(names: list[str]) -> bool:
     return sorted(months) == list(range(1, 13)) or (season and worded)
 
 
+def _refuse_other_rows(table: Table, chosen: bool) -> None:
+    """Refuse a table whose rows are decades or return periods."""
+    first, names = table.cells(0), [table.name(i) for i in range(1, min(table.width, 11))]
+    decades = first and all(re.fullmatch(r"\d{3}[01]s?", cell) for cell in first)
+    if decades and len(names) == 10 and _is_counter(names):
+        raise FloodkitError("It has a row for each decade. Give it a row for each year.")
+    periods = len(set(first)) > 4 and {"10", "100"} <= set(first) <= _RETURN_PERIODS
+    if periods and names and not chosen and not words(table.heading(0)) & vocabulary.FLOW:
+        raise FloodkitError(
+            f"Its first column holds return periods, {listed(first)}, so these are design floods. "
+            "Give the annual maxima from which they were estimated."
+        )
+
+
 def find_columns(
     table: Table, column: str | int | None, station: str | None, wide: bool = False
 ) -> list[Columns]:
@@ -238,6 +260,7 @@ def find_columns(
 
     There is one answer, unless `wide` allows a table with a column of flows for each station.
     """
+    _refuse_other_rows(table, column is not None)
     flow = None if column is None else _chosen_column(table, column)
     free = [i for i in range(table.width) if i != flow]
     when = _when_column(table, free)

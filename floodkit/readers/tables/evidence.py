@@ -9,6 +9,7 @@ from floodkit._core.errors import Caution, FloodkitError
 from floodkit.data.units import find_units, with_factor
 from floodkit.readers import vocabulary
 from floodkit.readers.cells import is_value
+from floodkit.readers.dates import month_of
 from floodkit.readers.delimited import Row
 from floodkit.readers.tables.layout import Table
 from floodkit.readers.vocabulary import words
@@ -19,6 +20,10 @@ _OTHER_UNITS = re.compile(
     re.I,
 )
 _LOW_FLOW = re.compile(r"\b(?:low|base)[ _-]?flow|\b7q\d", re.I)
+#: A mean over several days, or the flood of one season.
+_PART = re.compile(r"(?<![\d.])(?:[2-9]|\d\d)[ _-]?days?(?![a-z])|winter|summer|autumn", re.I)
+#: Words by which a note speaks of every number in the table.
+_EVERY = {"values", "figures", "numbers", "data", "valeurs", "werte", "valores"} | vocabulary.UNITS
 _OTHER_QUANTITIES = vocabulary.STAGE | vocabulary.RAIN | vocabulary.EFFECTS | {"temperature"}
 #: The numbers by which the USGS, and in a column PARAM the Water Survey of Canada, name them.
 _CODES = {"60": "flow", "65": "level"}
@@ -43,6 +48,27 @@ def _is_other_statistic(text: str) -> bool:
     """Whether it speaks of the lowest or the mean, and not of the largest."""
     other = words(text) & vocabulary.NOT_PEAK or _LOW_FLOW.search(text)
     return bool(other) and not words(text) & vocabulary.PEAK
+
+
+def _noted_units(table: Table) -> str | None:
+    """Units that are not a flow's, from a line such as "Unit: m"."""
+    pairs = (re.split(r"[ :=;]+", line, maxsplit=1) for line in (*table.title_lines, *table.footer))
+    named = (pair[-1] for pair in pairs if words(pair[0]) & vocabulary.UNITS)
+    return next(filter(_OTHER_UNITS.fullmatch, named), None)
+
+
+def _asides(table: Table) -> list[tuple[str, str]]:
+    """The sheet's name and the notes below, where they deny that the table is of floods.
+
+    A note with a figure or a footnote's mark is about some rows only.
+    """
+    notes = [line for line in table.footer if re.fullmatch(r"[^\W\d]{2}\D*", line)]
+    return [
+        (part, text)
+        for part, text in (("sheet's name", table.sheet), *(("note", line) for line in notes))
+        if _is_other_quantity(text)
+        or (_is_other_statistic(text) and (part != "note" or words(text) & _EVERY))
+    ]
 
 
 def _refuse_other_quantity(table: Table, column: int | None, units: str | None) -> None:
@@ -71,11 +97,13 @@ def doubts(
     A heading that is `chosen`, by the user or as a station's name, need only not deny it. The
     flows of a `dated` series may be means.
     """
+    heading, asides = "" if column is None else table.heading(column), _asides(table)
+    units = units or (None if _says_flow(heading) else _noted_units(table))
     if not chosen:
         _refuse_other_quantity(table, column, units)
-    heading, title = "" if column is None else table.heading(column), " ".join(table.title_lines)
+    title = " ".join([*table.title_lines, *(text for _, text in asides)])
     own, of_flow = words(heading), units or any(map(_says_flow, [heading, *table.title_lines]))
-    parts = (("heading", heading), ("title", table.title))
+    parts = (("heading", heading), ("title", table.title), *asides)
     quoted = " and ".join(f"the {part} {text!r}" for part, text in parts if text)
     # Under "Monthly mean flow", a column headed only "Max" is the largest of the means.
     titled = [x for x in table.title_lines if _says_flow(x) and not re.search(r"\d{2}", x)]
@@ -95,12 +123,23 @@ def doubts(
     denied = lesser and not (dated and not own & vocabulary.LOWEST)
     derived = own & (vocabulary.DERIVED - vocabulary.NOT_PEAK) and not own & vocabulary.PEAK
     meant = "flow" if dated else "peak flow"
+    no_peak = not words(title) & vocabulary.PEAK
+    months = sum(bool(month_of(table.name(i))) for i in range(min(table.width, 40))) > 3
+    # A row's Max is a flood only if its months are maxima.
+    denied |= bool(
+        heading and months and own <= vocabulary.SUMMARY and no_peak and _says_flow(title)
+    )
+    denied |= _says_flow(heading) and bool(_PART.search(heading))
     if denied:
         said = f"These may not be {'flood' if dated else 'peak'} flows, to judge by {quoted}."
     elif own & vocabulary.MODELLED or derived:
         said = f"The column is headed {heading!r}, so it may not hold the floods as observed."
+    elif any(set() < words(line) <= vocabulary.MODELLED for line in table.title_lines):
+        said = f"These may not be the floods as observed, to judge by {quoted}."
     elif quoted and not (of_flow or chosen or _says_only_peak(f"{heading} {title}")):
         said = f"Nothing in {quoted} is known to mean a {meant}."
+    elif own & {"annual", "yearly"} and no_peak and not own & {*vocabulary.PEAK, "instantaneous"}:
+        said = f"The heading {heading!r} could be that of each year's mean flow."
     else:
         return []
     said += " Check the column." if dated else " Check that each value is its year's largest flow."
@@ -108,8 +147,15 @@ def doubts(
 
 
 def scaled(units: str | None, table: Table, column: int) -> str | None:
-    """The units, with any multiplier that the heading or a title about the flows gives alone."""
-    for text in (table.heading(column), *filter(_says_flow, table.title_lines)):
+    """The units, with any multiplier from the heading, or from a line about the flows."""
+
+    def applies(line: str) -> bool:
+        bare = re.fullmatch(r"[(\[]?(?:[ie]n |[x×] ?)\S+", line, re.I)
+        return bool(
+            _says_flow(line) or bare or (words(line) & _EVERY and not _is_other_quantity(line))
+        )
+
+    for text in (table.heading(column), *filter(applies, (*table.title_lines, *table.footer))):
         units = with_factor(units, text.rstrip("."))
     return units
 
@@ -151,6 +197,10 @@ def flow_labels(table: Table, column: int, labels: list[str], *, chosen: bool) -
     return kept
 
 
+def _denies_floods(label: str) -> bool:
+    return _is_other_statistic(label) or bool(words(label) & vocabulary.MODELLED)
+
+
 def left_out(count: int, labels: Iterable[str]) -> Caution:
     """The caution for rows that hold some other quantity."""
     rows = f"{count:,} rows of {listed(map(repr, sorted(labels)))}"
@@ -178,7 +228,7 @@ def by_quantity(table: Table, *, chosen: bool) -> tuple[Table, list[Caution]]:
             body, data = ([r for r in x if r.number not in gone] for x in (table.body, table.data))
             table = replace(table, body=body, data=data)
             cautions.append(left_out(len(gone), dropped))
-        if dropped or (declared and len(kept) == 1):
+        if dropped or (len(kept) == 1 and (declared or _denies_floods(kept[0]))):
             table = replace(
                 table,
                 titles=[*table.titles, Row(0, (", ".join(meaning(table, i, x) for x in kept),))],

@@ -29,6 +29,8 @@ class Table:
     separator: str | None
     #: The number of the last row, if the text stops there with no line end.
     unended: int | None = None
+    #: The name of its sheet in a workbook.
+    sheet: str = ""
 
     @cached_property
     def width(self) -> int:
@@ -47,6 +49,13 @@ class Table:
     def title(self) -> str:
         """The same as one line, cut short where it is long."""
         return shorten("; ".join(self.title_lines), 300, placeholder=" …")
+
+    @cached_property
+    def footer(self) -> list[str]:
+        """The lines of text under the table."""
+        below = (row.cells[:20] for row in self.body[-20:] if row.number > self.data[-1].number)
+        lines = (" ".join(filter(None, cells)) for cells in below if not any(map(is_value, cells)))
+        return [line[:300] for line in lines if line]
 
     def name(self, column: int) -> str:
         """The column's name, or nothing if it has none."""
@@ -70,7 +79,8 @@ class Table:
         data = [row for row in body if not row.comment and is_value(row[place])]
         separator = "," if self.separator == " " else self.separator
         titles = [Row(row.number, (" ".join(row.cells[:20]),)) for row in self.titles]
-        return Table(titles, cut(self.header), body, data or cut(self.data), separator)
+        data = data or cut(self.data)
+        return Table(titles, cut(self.header), body, data, separator, sheet=self.sheet)
 
 
 def _is_year(cell: str) -> bool:

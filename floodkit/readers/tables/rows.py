@@ -3,7 +3,7 @@
 import re
 import statistics
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import pairwise
@@ -20,6 +20,10 @@ from floodkit.readers.tables.layout import Table
 from floodkit.readers.vocabulary import words
 
 _SUMMARY = Caution("rows-left-out", "Left out as a summary, not a flood")
+#: The label of a design flood.
+_DESIGN = re.compile(r"H?Q[ _]?\d{1,3}0?|\d{1,3}0?[- ]y(?:ea)?r\b.*", re.I)
+#: What follows the comma in 1,239.
+HUNDREDS = re.compile(r"\d{3}(?:\.\d+)?")
 
 
 def by_station(table: Table, columns: Columns) -> dict[str, Table]:
@@ -107,6 +111,31 @@ def check_widths(table: Table) -> None:
             )
 
 
+def refuse_split_numbers(table: Table, column: int, rows: Iterable[Row]) -> None:
+    """Refuse a flow such as 1,239 whose hundreds have fallen into a column of flags or remarks."""
+    name = words(table.name(column + 1))
+    if table.separator != "," or not name & (vocabulary.FLAGS | vocabulary.REMARKS):
+        return
+    split, whole = [], []
+    for row in rows:
+        if not cells.is_value(row[column + 1]):
+            number = cells.parse_number(row[column])
+            whole.append((number and number.value(".")) or 0)
+        elif HUNDREDS.fullmatch(row[column + 1]) and re.fullmatch(r"[1-9]\d?\d?", row[column]):
+            split.append(row)
+        else:
+            return
+    if len({row[column + 1] for row in split}) <= min(len(split) / 2, 8):
+        return  # They are a few codes of three figures.
+    row = min(split, key=lambda row: int(row[column]))
+    if 20 * int(row[column]) < max(whole) if whole else name & vocabulary.REMARKS:
+        raise FloodkitError(
+            f"Row {row.number} ({row.text}) seems to have a flow of {row[column]},"
+            f"{row[column + 1]}, which its comma has cut in two. Put such numbers in quotes, or "
+            "take out their commas."
+        )
+
+
 def _end(table: Table, columns: Columns) -> int:
     """The position in the body at which notes or another table begin, under a heading."""
     for i, row in enumerate(table.body):
@@ -127,16 +156,23 @@ def _end(table: Table, columns: Columns) -> int:
 
 
 def _strangers(body: list[Row], flow: int) -> set[int]:
-    """In a table with no years, the last rows if they alone have a label before the number."""
+    """In a table with no years, the last rows if they alone have a label.
 
-    def labelled(row: Row) -> bool:
-        return any(words(cell) and not cells.is_value(cell) for cell in row.cells[:flow])
+    One that follows its number may be a remark on a flood, unless a summary or a gap leads.
+    """
+
+    def labelled(row: Row, end: int | None) -> bool:
+        return any(words(cell) and not cells.is_value(cell) for cell in row.cells[:end])
 
     rows = [row for row in body if cells.is_value(row[flow])]
-    first = next((i for i, row in enumerate(rows) if labelled(row)), 0)
-    tail = rows[first:]
-    few = first >= 3 and len(tail) <= min(first, 12)
-    return {row.number for row in tail} if few and all(map(labelled, tail)) else set()
+    for end in (flow, None):
+        first = next((i for i, row in enumerate(rows) if labelled(row, end)), 0)
+        tail = rows[first:]
+        if first >= 3 and len(tail) <= min(first, 12) and all(labelled(row, end) for row in tail):
+            apart = tail[0].number > rows[first - 1].number + 1
+            if end is not None or apart or _is_summary(tail[0], dated=False):
+                return {row.number for row in tail}
+    return set()
 
 
 def _refuse_a_new_title(table: Table, header: Row) -> None:
@@ -203,7 +239,7 @@ def data_rows(table: Table, columns: Columns, notes: Notes) -> list[tuple[Row, W
         elif not cells.is_value(flow):
             if row.number < last or re.match(r"-?\d", flow or label):
                 notes.add(Caution("rows-left-out", "Left out as a note"), row)
-        elif row.number > last and not re.search(r"\d", label):
+        elif row.number > last and (not re.search(r"\d", label) or _DESIGN.fullmatch(label)):
             said = "Left out as standing below the table, with no year"
             notes.add(Caution("rows-left-out", said), row)
         elif not kept and label and not re.search(r"\d", label):
@@ -214,7 +250,24 @@ def data_rows(table: Table, columns: Columns, notes: Notes) -> list[tuple[Row, W
                 f"Row {row.number} ({row.text}) has a flow, but {label!r} is not a year or a "
                 "date. Correct it or remove the row."
             )
+    _note_restarts(body, kept, notes)
     return kept
+
+
+def _note_restarts(body: list[Row], kept: list[tuple[Row, When | None]], notes: Notes) -> None:
+    """Name a line of text after which rising years start again, as another river's would."""
+    dated = [(row.number, when.year) for row, when in kept if when]
+    falls = [(a, b) for (a, before), (b, after) in pairwise(dated) if after < before]
+    for row in body if 0 < len(falls) < len(dated) / 4 else ():
+        text = " ".join(row.cells).casefold()
+        titled = words(text) and not any(map(cells.is_value, row.cells)) and "histor" not in text
+        if (
+            titled
+            and not words(text) & vocabulary.YEAR
+            and any(a < row.number < b for a, b in falls)
+        ):
+            said = "The years start again, and may be another river's, after"
+            notes.add(Caution("table-rearranged", said, grave=True), row)
 
 
 def _restates(entry: Entry, flows: list[float]) -> str | None:
