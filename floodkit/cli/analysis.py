@@ -74,7 +74,7 @@ _OPTIONS = (
         "prior", str, "For bayes: rivers, flat, a normal one as skew=0,0.3, or a region's file."
     ),
     _option("rating_error", float, "For bayes: the doubt in the rating, such as 0.2."),
-    _option("rating_above", float, "The flow above which that doubt holds."),
+    _option("rating_above", float, "The flow above which it holds, in the results' units."),
     _option("procedure", str, f"The kind of model: {', '.join(procedures.every_procedure())}."),
     _option("history", bool, "Use historical floods where possible.", default=True),
     _option("threshold", list[float], "Every historical flood above this flow is known."),
@@ -89,7 +89,11 @@ _OPTIONS = (
     _option(
         "regional_skew_only", bool, "Give the station's skew no weight.", "--regional-skew-only"
     ),
-    _option("low_threshold", float, "For Bulletin 17C or bayes: censor the floods below it."),
+    _option(
+        "low_threshold",
+        float,
+        "For Bulletin 17C or bayes: censor the floods below this flow, in the results' units.",
+    ),
     _option("network", str, "The other rivers, for feh or hosking-wallis."),
     _option("descriptors", str, "The site's .cd3 or .xml file."),
     _option("edition", int, "Of the FEH: 2025 or 2008."),
@@ -203,7 +207,7 @@ def fit(
             table["predictive"] = list(predictive.values())
         more = [
             f"{label} of {choices.period:g} years: {text}"
-            for label, text in own.stated(advising=not own_study)
+            for label, text in own.stated(found, advising=not own_study)
         ]
         lines = worded([*facts, repr(table), *more, chance])
         typer.echo("\n".join([name, *lines, *caution_lines(cautions)]))

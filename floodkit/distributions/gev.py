@@ -55,7 +55,8 @@ class ExtremeValueFamily(BentFamily):
         k = self.shape
         log_gamma = scipy.special.gammaln(1 + k)
         series = np.euler_gamma - k * (scipy.special.zeta(2) / 2 - k * scipy.special.zeta(3) / 3)
-        mean = bend(np.where(np.abs(k) < 1e-4, series, -log_gamma / k), k)
+        small = np.abs(k) < 1e-4
+        mean = bend(np.where(small, series, -log_gamma / np.where(small, 1, k)), k)
         return self.location + self.scale * mean, self.scale * np.exp(log_gamma) * bend(_LOG2, k)
 
     def _lmoments(self) -> tuple[Floats, ...]:

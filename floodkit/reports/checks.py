@@ -1,5 +1,6 @@
 """The sections of a report that test a record, and the distributions fitted to it."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -55,12 +56,13 @@ class Part:
     later: list[Section] = field(default_factory=list)
     #: The predictive flood by return period, where there is one.
     predictive: dict[float, float] = field(default_factory=dict)
-    #: What to design for, to end the `facts`. A study has settled that for itself.
-    advice: str = ""
+    #: What to design for, given the cautions, to end the `facts`. A study settles that itself.
+    advise: Callable[[Sequence[Caution]], str] | None = None
 
-    def stated(self, *, advising: bool) -> list[tuple[str, str]]:
+    def stated(self, cautions: Sequence[Caution], *, advising: bool) -> list[tuple[str, str]]:
         """The lines for page 1."""
-        return [(label, f"{text} {self.advice * advising}".strip()) for label, text in self.facts]
+        advice = self.advise(cautions) if self.advise and advising else ""
+        return [(label, f"{text} {advice}".strip()) for label, text in self.facts]
 
 
 def screening(record: Record, family: str, model: FloodModel, choices: Choices) -> Part:
@@ -130,7 +132,9 @@ def _reason(name: str | None, verdict: str | None, several: bool) -> str:
     return said + " It does not pass here, so weigh the others beside it." * bool(verdict)
 
 
-def _on_rejection(name: str, table: Any, passing: Any, units: str | None, flood: str) -> Caution:
+def _on_rejection(
+    names: list[str], table: Any, passing: Any, units: str | None, flood: str
+) -> Caution:
     others = listed(
         f"{with_units(q, units)} by the {FAMILIES[k].label}" for k, q in passing.items()
     )
@@ -140,12 +144,11 @@ def _on_rejection(name: str, table: Any, passing: Any, units: str | None, flood:
             "No other passes either; their floods are in the table of distributions. Look for "
             "two kinds of flood, a change in the river, rounded values or errors."
         )
-    text = (
-        f"The test of fit rejects the {FAMILIES[name].label} "
-        f"(p = {table.anderson_darling_p[name]:.3f}), so the estimate and its interval are in "
-        f"doubt. {advice}"
+    rejected = listed(
+        f"the {FAMILIES[name].label} (p = {table.anderson_darling_p[name]:.3f})" for name in names
     )
-    return Caution("family-rejected", text, grave=True)
+    text = f"The test of fit rejects {rejected}, so the estimate and its interval are in doubt."
+    return Caution("family-rejected", f"{text} {advice}", grave=True)
 
 
 def comparison(model: FloodModel, record: Record, used: str | None, choices: Choices) -> Part:
@@ -220,10 +223,11 @@ def comparison(model: FloodModel, record: Record, used: str | None, choices: Cho
             "The observed floods against return period, with a curve for each distribution.",
         ),
     ]
-    rejected = used in table.index and table.anderson_darling_p[used] <= SIGNIFICANCE
+    own = [name for name in ([used] if used else getattr(model, "weights", ())) if name in verdicts]
+    rejected = own and (table.anderson_darling_p[own] <= SIGNIFICANCE).all()
     return Part(
         [Section("The distributions compared", blocks)],
-        [_on_rejection(used, table, passing, record.units, flood)] if used and rejected else [],
+        [_on_rejection(own, table, passing, record.units, flood)] if rejected else [],
         steps,
         "The distributions were compared as fitted by L-moments (Hosking, 1990). Each p-value for "
         f"the statistic of Anderson and Darling (1954) comes from {SIMULATIONS} simulated records, "

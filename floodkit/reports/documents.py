@@ -230,7 +230,7 @@ def document(
     steps = [*(step for part in parts for step in part.steps), ("Design floods", table)]
     steps += [("Design floods at each site", f"fit.site_floods({periods})")] * of_region
     unnamed = f"A region of {len(data['region']):,} sites" if of_region else "Unnamed river"
-    facts = [*own.stated(advising=not review.source), *facts, ("Cautions", count)]
+    facts = [*own.stated(cautions, advising=not review.source), *facts, ("Cautions", count)]
     summary = worded([Facts(facts), *_beside_the_answer(cautions)])
     summary += [Text("", "Document control"), Facts(review.control)] * bool(review.control)
     return Document(

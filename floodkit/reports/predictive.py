@@ -1,9 +1,12 @@
 """The predictive flood of one river, to stand beside a report's answer."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from floodkit._core.display import with_units
+from floodkit._core.display import listed, with_units
 from floodkit._core.errors import Caution, FloodkitError
 from floodkit.models.base import FloodModel
 from floodkit.models.bayes import BayesFit
@@ -15,8 +18,15 @@ from floodkit.reports.document import Column, Section, Table, Text, with_limits
 
 #: The families whose predictive flood was tested on real rivers.
 FAMILIES = ["glo", "gev"]
-#: The cautions which say that a river is unlike those of the prior.
-_UNLIKE = {"prior-conflict", "outside-prior", "improbable-floods", "flat-curve"}
+#: The cautions under which the predictive flood is not to be trusted alone, and their causes.
+_DOUBTS = {
+    "prior-conflict": "the record conflicts with the prior",
+    "outside-prior": "the record is unlike those that the prior was learned from",
+    "improbable-floods": "the record has larger floods than the curve allows",
+    "flat-curve": "the curve is implausibly flat",
+    "family-rejected": "the test of fit rejects the distribution",
+    "flagged-low-outliers": "low outliers may have pulled it down",
+}
 _WHAT = (
     "A flood that is right on average is still exceeded too often, because too low an estimate "
     "adds more exceedances than too high a one removes. The predictive flood allows for that: its "
@@ -31,20 +41,40 @@ _PRIOR = (
 )
 
 
+def _advice(
+    bayes: BayesFit, floods: Any, choices: Choices, is_answer: bool, found: Sequence[Caution]
+) -> str:
+    """What to design for, given the cautions of the whole report."""
+    period, estimate = choices.period, floods.estimate[choices.period]
+    flood, other = float(bayes.predictive_flood(period)), "the two"
+    if is_answer:  # Its own median shares every fault of its predictive flood.
+        with suppress(FloodkitError):
+            usual = fit(bayes._annual_maxima)
+            estimate, other = usual.design_flood(period), f"it and the {usual.description}"
+    codes = {caution.code for caution in bayes.cautions}
+    codes |= {caution.code for caution in found} & {"family-rejected", "flagged-low-outliers"}
+    codes -= {"flagged-low-outliers"} if flood >= estimate else set()
+    if causes := [cause for code, cause in _DOUBTS.items() if code in codes]:
+        larger = with_units(max(flood, estimate), bayes.units)
+        larger += ", before any allowance" * bool(choices.allowances)
+        return f"Here {listed(causes)}. So design for no less than the larger of {other}, {larger}."
+    return (
+        f"To hold the chance in a year to 1 in {period:g}, design for it, unless a standard "
+        "prescribes the method."
+    )
+
+
 def _part(bayes: BayesFit, floods: Any, choices: Choices, why: str, name: str) -> Part:
     """The section, and the line of page 1. `floods` are those of the report's answer."""
     periods, period, units = choices.periods(bayes), choices.period, bayes.units
     predictive, limits = bayes.predictive_flood(periods), choices.limits(bayes, periods)
     flood = predictive[periods.index(period)]
-    unlike = [caution for caution in bayes.cautions if caution.code in _UNLIKE]
-    advice = (
-        f"To hold the chance in a year to 1 in {period:g}, design for it, unless a standard "
-        "prescribes the method."
+    stated = [with_units(flood, units)]
+    stated += (
+        f"{words}, {with_units(k * flood, units)}" for words, k in choices.allowances.items()
     )
-    if unlike:
-        why += " This record is hard to square with its prior or its curve."
-        larger = with_units(max(flood, floods.estimate[period]), units)
-        advice = f"So design for no less than the larger of the two, {larger}."
+    if above := int((bayes._annual_maxima.flows > flood).sum()):
+        why += f" Of the {bayes.n} gauged years, {above} had a flood above {stated[0]}."
     names = ["Predictive flood", *prose.limit_names("Posterior median", choices)]
     rows = [
         [t, q, *with_limits(*limits.loc[t, ["estimate", "lower", "upper"]])]
@@ -63,8 +93,8 @@ def _part(bayes: BayesFit, floods: Any, choices: Choices, why: str, name: str) -
     blocks: list[Any] = [Text(_WHAT), *[Text(_PRIOR)] * (bayes.prior == "rivers"), table]
     return Part(
         later=[Section("The predictive flood", blocks)],
-        facts=[("Predictive flood", f"{with_units(flood, units)}. {why}")],
-        advice=advice,
+        facts=[("Predictive flood", ". ".join([*stated, why]))],
+        advise=partial(_advice, bayes, floods, choices, name == "fit"),
         steps=[("The predictive flood", f"{name}.predictive_flood({periods})")],
         predictive=dict(zip(periods, predictive.tolist(), strict=True)),
     )

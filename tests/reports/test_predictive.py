@@ -95,3 +95,44 @@ def test_the_form_takes_the_method_and_a_prior():
         form.made.answer == fk.report(fk.fit(SPEY, "lp3", "bayes", prior={"skew": (0, 0.3)})).answer
     )
     assert "Predictive flood" in form.result.value
+
+
+def advice(record, **options):
+    made = fk.report(record, **options)
+    page = " ".join(pypdf.PdfReader(io.BytesIO(made.render("pdf"))).pages[0].extract_text().split())
+    said = re.search("Predictive flood (.*?) Method ", page)[1]
+    return said, {caution.code: caution for caution in made.cautions}
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "bayes", "distribution": ["glo", "gev"]}])
+def test_a_drought_year_or_a_rejected_family_never_advises_less_than_the_usual_flood(options):
+    drought = fk.Record([*SPEY.flows, 15], units="m3/s")
+    two_kinds = fk.Record([*range(90, 115), *range(200, 215)], units="m3/s")
+    for record, cause in ((drought, "low outliers"), (two_kinds, "test of fit rejects")):
+        said, cautions = advice(record, **options)
+        flood = fk.fit(record, ["glo", "gev"], "bayes").predictive_flood(100)
+        larger = max(flood, fk.fit(record).design_flood(100))
+        assert cause in said and said.endswith(f", {figures(larger)} m³/s.")
+        above = sum(record.flows > flood)
+        assert (f"gauged years, {above} had a flood above" in said) == (above > 0)
+    assert ("and the GEV" in cautions["family-rejected"].split("doubt")[0]) == bool(options)
+
+
+def test_the_manual_has_the_effect_of_a_drought_year(root):
+    drought, page = [*SPEY.flows, 15], (root / "book" / "bayesian.md").read_text(encoding="utf-8")
+    plain, pulled, censored = (
+        figures(fk.fit(x, ["glo", "gev"], "bayes", low_threshold=low).predictive_flood(100))
+        for x, low in ((SPEY, None), (drought, None), (drought, 70))
+    )
+    assert f"from {plain} to {pulled} m³/s" in page and f"and gives {censored}." in page
+
+
+def test_page_one_adds_the_allowance_to_the_flood_that_it_advises():
+    flood = fk.fit(SPEY, ["glo", "gev"], "bayes").predictive_flood(100)
+    said, _ = advice(SPEY, climate_allowance=20)
+    assert f"With +20% for climate, {figures(1.2 * flood)} m³/s." in said
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_gumbel_is_summarised_without_a_warning():
+    assert "Bayesian Gumbel" in repr(fk.fit(SPEY, "gumbel", "bayes"))
