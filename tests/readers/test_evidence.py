@@ -222,6 +222,8 @@ def grave(record):
         ("year;flow (cfs)", "All figures in thousands", "thousands ft3/s"),
         ("year;flow (cfs)", "Flows are in thousands of cfs", "thousands of ft3/s"),
         ("Peaks\n(in hundreds)\nyear;flow (cfs)", "", "hundreds ft3/s"),
+        ("year;flow (cfs)", "Values in thousands, rounded;;checked", "thousands ft3/s"),
+        ("year;flow (cfs)", "People in thousands, flows in cfs", "ft3/s"),
         ("year;flow (cfs)", "Damage figures in thousands", "ft3/s"),
         ("year;flow (cfs)", "People at risk, in thousands", "ft3/s"),
     ],

@@ -24,6 +24,7 @@ _LOW_FLOW = re.compile(r"\b(?:low|base)[ _-]?flow|\b7q\d", re.I)
 _PART = re.compile(r"(?<![\d.])(?:[2-9]|\d\d)[ _-]?days?(?![a-z])|winter|summer|autumn", re.I)
 #: Words by which a note speaks of every number in the table.
 _EVERY = {"values", "figures", "numbers", "data", "valeurs", "werte", "valores"} | vocabulary.UNITS
+_AFTER_FACTOR = re.compile(r"(\bin (?:hundreds|thousands|millions))\b(?! of).*", re.I)
 _OTHER_QUANTITIES = vocabulary.STAGE | vocabulary.RAIN | vocabulary.EFFECTS | {"temperature"}
 #: The numbers by which the USGS, and in a column PARAM the Water Survey of Canada, name them.
 _CODES = {"60": "flow", "65": "level"}
@@ -155,7 +156,8 @@ def scaled(units: str | None, table: Table, column: int) -> str | None:
             _says_flow(line) or bare or (words(line) & _EVERY and not _is_other_quantity(line))
         )
 
-    for text in (table.heading(column), *filter(applies, (*table.title_lines, *table.footer))):
+    lines = (_AFTER_FACTOR.sub(r"\1", line) for line in (*table.title_lines, *table.footer))
+    for text in (table.heading(column), *filter(applies, lines)):
         units = with_factor(units, text.rstrip("."))
     return units
 
