@@ -24,8 +24,8 @@ _OTHERS = r"kcfs|mgd|gpm|(?:m3|ft3|l|af|acre-f(?:ee)?t|mm) ?/ ?(?:min|hr?|hour|d
 _FACTOR = (
     r"(?:(?<![\d.,])(?:10\^-?\d|10[2-6]|1e[-+]?\d|10+(?:,000)*s?|'?000s?|0\.0*1)(?![\d.,]\d|\d)"
     r"|\b(?:tens|hundreds?|thousands?|millions?|lakhs?|lacs?|crores?"
-    r"|mil(?:es|le|liers|hares|lones|h[oõ]es)?|migliaia|milioni|tausend|duizend(?:en)?|тысяч\w*"
-    r"|(?:tsd|mio|mln|thous|tys|tis|тыс|тис|млн)\.?)(?: (?:of|de|di))?|[百千万亿])"
+    r"|mil(?:es(?= de)|le|liers|hares|lones|h[oõ]es)?|migliaia|milioni|tausend|duizend(?:en)?"
+    r"|тысяч\w*|(?:tsd|mio|mln|thous|tys|tis|тыс|тис|млн)\.?)(?: (?:of|de|di))?|[百千万亿])"
 )
 #: A multiplier written before the unit or after it, as in "1000 cfs" or "m3/s x 10^3".
 _SCALED = re.compile(rf"({_FACTOR})[ _x×*·()\[\]]*$")

@@ -42,30 +42,28 @@ _PRIOR = (
 
 
 def _advice(
-    bayes: BayesFit, floods: Any, choices: Choices, is_answer: bool, found: Sequence[Caution]
+    bayes: BayesFit, flood: float, usual: FloodModel, choices: Choices, found: Sequence[Caution]
 ) -> str:
-    """What to design for, given the cautions of the whole report."""
-    period, estimate = choices.period, floods.estimate[choices.period]
-    flood, other = float(bayes.predictive_flood(period)), "the two"
-    if is_answer:  # Its own median shares every fault of its predictive flood.
-        with suppress(FloodkitError):
-            usual = fit(bayes._annual_maxima)
-            estimate, other = usual.design_flood(period), f"it and the {usual.description}"
+    """What to design for, given the report's cautions. In doubt, `usual` sets the least."""
+    period, estimate = choices.period, usual.design_flood(choices.period)
     codes = {caution.code for caution in bayes.cautions}
     codes |= {caution.code for caution in found} & {"family-rejected", "flagged-low-outliers"}
     codes -= {"flagged-low-outliers"} if flood >= estimate else set()
     if causes := [cause for code, cause in _DOUBTS.items() if code in codes]:
         larger = with_units(max(flood, estimate), bayes.units)
         larger += ", before any allowance" * bool(choices.allowances)
-        return f"Here {listed(causes)}. So design for no less than the larger of {other}, {larger}."
+        return (
+            f"Here {listed(causes)}. So design for no less than the larger of this flood and that "
+            f"of the {usual.description}, {larger}."
+        )
     return (
         f"To hold the chance in a year to 1 in {period:g}, design for it, unless a standard "
         "prescribes the method."
     )
 
 
-def _part(bayes: BayesFit, floods: Any, choices: Choices, why: str, name: str) -> Part:
-    """The section, and the line of page 1. `floods` are those of the report's answer."""
+def _part(bayes: BayesFit, usual: FloodModel, choices: Choices, why: str, name: str) -> Part:
+    """The section, and the line of page 1."""
     periods, period, units = choices.periods(bayes), choices.period, bayes.units
     predictive, limits = bayes.predictive_flood(periods), choices.limits(bayes, periods)
     flood = predictive[periods.index(period)]
@@ -94,7 +92,7 @@ def _part(bayes: BayesFit, floods: Any, choices: Choices, why: str, name: str) -
     return Part(
         later=[Section("The predictive flood", blocks)],
         facts=[("Predictive flood", ". ".join([*stated, why]))],
-        advise=partial(_advice, bayes, floods, choices, name == "fit"),
+        advise=partial(_advice, bayes, flood, usual, choices),
         steps=[("The predictive flood", f"{name}.predictive_flood({periods})")],
         predictive=dict(zip(periods, predictive.tolist(), strict=True)),
     )
@@ -103,8 +101,11 @@ def _part(bayes: BayesFit, floods: Any, choices: Choices, why: str, name: str) -
 def own(bayes: BayesFit, floods: Any, choices: Choices) -> Part:
     """For a report on a Bayesian fit."""
     why = "It differs from the posterior median above by allowing for what is still not known."
+    usual: FloodModel = bayes
+    with suppress(FloodkitError):  # Its own median shares every fault of its predictive flood.
+        usual = fit(bayes._annual_maxima)
     try:
-        part = _part(bayes, floods, choices, why, "fit")
+        part = _part(bayes, usual, choices, why, "fit")
     except FloodkitError as error:
         part = Part(cautions=[error.caution("not-tested", "There is no predictive flood.")])
     if choices.quantity and bayes.prior == "rivers":
@@ -143,7 +144,7 @@ def beside(model: FloodModel, floods: Any, choices: Choices) -> Part:
     try:
         bayes = fit(record, FAMILIES, method="bayes", **given)
         call = f"fk.fit({name}, {FAMILIES}, 'bayes', {notebook.keywords(given)})"
-        part = _part(bayes, floods, choices, why, call)
+        part = _part(bayes, model, choices, why, call)
     except FloodkitError as error:
         return Part(cautions=[error.caution("not-tested", "There is no predictive flood.")])
     doubts = [c for c in bayes.cautions if c.code in ("prior-conflict", "outside-prior")]

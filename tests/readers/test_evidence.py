@@ -224,6 +224,7 @@ def grave(record):
         ("Peaks\n(in hundreds)\nyear;flow (cfs)", "", "hundreds ft3/s"),
         ("year;flow (cfs)", "Values in thousands, rounded;;checked", "thousands ft3/s"),
         ("year;flow (cfs)", "People in thousands, flows in cfs", "ft3/s"),
+        ("year;flow (cfs)", "Distances of the floods' data are in miles", "ft3/s"),
         ("year;flow (cfs)", "Damage figures in thousands", "ft3/s"),
         ("year;flow (cfs)", "People at risk, in thousands", "ft3/s"),
     ],
@@ -333,3 +334,14 @@ def test_years_that_start_again_under_a_line_of_text_may_be_another_rivers():
 def test_a_table_of_something_else_is_refused_by_name(text, cause):
     with pytest.raises(fk.FloodkitError, match=cause):
         fk.read(text)
+
+
+@pytest.mark.parametrize("calendar", [False, True])
+def test_a_sheets_name_is_heeded_over_a_series_in_any_layout(tmp_path, calendar):
+    days = pd.date_range("2001-01-01", "2003-12-31")
+    series = pd.DataFrame({"date": days, "value": days.day_of_year / 100})
+    if calendar:
+        series = series.assign(year=days.year, month=days.month, day=days.day)
+        series = series.pivot(index=["year", "month"], columns="day", values="value").reset_index()
+    series.to_excel(tmp_path / "a.xlsx", sheet_name="Water levels", index=False)
+    assert grave(fk.read(tmp_path / "a.xlsx")) == ["other-quantity"]

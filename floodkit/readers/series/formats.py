@@ -42,7 +42,12 @@ def _table_readings(dated: Dated, file: str, default: str, origin: str) -> Maker
 
 
 def _calendar_readings(
-    top: list[Row], rows: Iterable[Row], separator: str | None, options: Options, *names: str
+    top: list[Row],
+    rows: Iterable[Row],
+    separator: str | None,
+    options: Options,
+    *names: str,
+    sheet: str = "",
 ) -> Makers | None:
     """The readings of a table with months or days across it, whose first rows are `top`."""
     shape = next(filter(None, map(calendars.across, top)), None)
@@ -50,7 +55,7 @@ def _calendar_readings(
         return None
     if not (found := calendars.unfolded(shape, rows, separator)):
         return None
-    table, cautions = found
+    table, cautions = replace(found[0], sheet=sheet), found[1]
     block = [row.number for row in table.body], [row.cells for row in table.body]
     sample = table.body[:SAMPLE_ROWS]
     table = replace(table, body=sample, data=sample, separator=separator and separator.strip(" "))
@@ -95,8 +100,8 @@ def sheet_readings(
     sheet: Sheet, options: Options, file: str, default: str, origin: str
 ) -> Makers | None:
     """The same for the rows of a workbook's sheet, whose lone station is called `default`."""
-    rows = sheet.rows
-    if makers := _calendar_readings(rows[:_CALENDAR_TOP], rows, None, options, default, origin):
+    rows, top = sheet.rows, sheet.rows[:_CALENDAR_TOP]
+    if makers := _calendar_readings(top, rows, None, options, default, origin, sheet=sheet.name):
         return makers
     top = [
         Row(row.number, (row[0].lstrip("# "), *row.cells[1:]), True) if row[0][:1] == "#" else row
