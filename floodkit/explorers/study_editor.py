@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from floodkit._core.display import NO_MATHS, listed
@@ -38,6 +39,9 @@ _STYLE = """
 """
 #: Reasons that are in no file yet, by study. They outlast an editor whose cell is run again.
 _TYPED: dict[Path, dict[Item, str]] = defaultdict(dict)
+#: While Python is busy a browser holds typing back, but sends a click at once. So text that comes
+#: within this many seconds of a save was typed before it.
+_LATE = 1.0
 
 
 class _Editor:
@@ -75,7 +79,7 @@ class _Editor:
         self.station.observe(self._list, names="value")
 
     def _begin(self, draft: Draft) -> None:
-        self.draft, self.ticks = draft, list[Item]()
+        self.draft, self.ticks, self.late_until = draft, list[Item](), 0.0
         self.model: FloodModel | None = None
         self.usual = dict(rows(draft.whole)) if draft.whole else {}
         self.open_button.layout.display = "none"
@@ -144,6 +148,7 @@ class _Editor:
         self._toggle(item, out)
 
     def _toggle(self, item: Item, out: bool) -> None:
+        self.late_until = 0.0
         if out:
             self.draft.out[item] = self.typed.get(item) or self.draft.kept.get(item, "")
         else:
@@ -157,7 +162,10 @@ class _Editor:
         self.typed[item] = why
         if item in self.draft.out:
             self.draft.out[item], self.reported.value = why, ""
-        self._state()
+        if monotonic() < self.late_until:
+            self._write()
+        else:
+            self._state()
 
     def undo(self, button: Any = None) -> None:
         """Take back the last tick that was made or cleared."""
@@ -167,6 +175,10 @@ class _Editor:
 
     def save(self, button: Any = None) -> None:
         """Write the study, and say what happened."""
+        self._write()
+        self.late_until = monotonic() + _LATE
+
+    def _write(self) -> None:
         try:
             copies = self.draft.save()
         except FloodkitError as error:

@@ -247,3 +247,16 @@ def test_a_note_stands_for_the_editor_where_it_cannot_run(monkeypatch):
     assert "needs ipywidgets 8" in repr(fk.explorers.study_editor("a.toml", start))
     monkeypatch.setenv("FLOODKIT_STATIC", "1")
     assert "In JupyterLab" in fk.explorers.study_editor("a.toml", start)._repr_html_()
+
+
+def test_typing_that_a_browser_held_back_is_saved_but_later_typing_waits(monkeypatch):
+    now = [100.0]
+    monkeypatch.setitem(fk.explorers.study_editor.__globals__, "monotonic", lambda: now[0])
+    user = User(fk.Study.start("spey"))
+    user.tick(1969, "D")
+    user.save()
+    for wait, typed, state in ((0.1, "Drowned.", "Saved."), (5, "Drowned!", "Unsaved changes.")):
+        now[0] += wait
+        user.rows()["1969"][1].value = typed
+        assert fk.Study.open("a.toml").values["data"]["exclude"][0]["reason"] == "Drowned."
+        assert state in user.text
